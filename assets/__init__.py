@@ -1,0 +1,1 @@
+"""The steps of a close, one package each."""

@@ -1,0 +1,1 @@
+"""Regulation, example books and report templates."""

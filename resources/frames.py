@@ -1,0 +1,44 @@
+"""Bringing a DataFrame to the exact shape of its schema, and checking it."""
+
+from typing import Any
+
+import pandas as pd
+from pandera.config import ValidationDepth, config_context
+from pandera.pandas import DataFrameSchema
+
+
+def declared(schema: DataFrameSchema) -> dict[str, dict[str, Any]]:
+    """Each column's declaration: kind, dtype, and its default, choices and limits if it has any."""
+    return {name: column.metadata or {} for name, column in schema.columns.items()}
+
+
+def key_of(schema: DataFrameSchema) -> list[str]:
+    return list((schema.metadata or {})["key"])
+
+
+def empty(schema: DataFrameSchema) -> pd.DataFrame:
+    return pd.DataFrame(
+        {name: pd.Series(dtype=column["dtype"]) for name, column in declared(schema).items()}
+    )
+
+
+def conform(frame: pd.DataFrame, schema: DataFrameSchema) -> pd.DataFrame:
+    """The schema's columns in its order and types, then any others, on a fresh index.
+
+    An absent column takes its default. Blanks in a column that is there stay, for `validate`.
+    """
+    frame = frame.reset_index(drop=True)
+    columns = {}
+    for name, column in declared(schema).items():
+        if name in frame:
+            columns[name] = frame[name].astype(column["dtype"])
+        elif "default" in column or frame.empty:
+            columns[name] = pd.Series(column.get("default"), frame.index, column["dtype"])
+    others = {name: frame[name] for name in frame if name not in schema.columns}
+    return pd.DataFrame(columns | others)
+
+
+def validate(frame: pd.DataFrame, schema: DataFrameSchema) -> None:
+    """Raise pandera's SchemaErrors, whatever the environment says about validation."""
+    with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
+        schema.validate(frame, lazy=True, inplace=True)
