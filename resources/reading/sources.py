@@ -1,0 +1,92 @@
+"""Which files of a book are inputs, how large they may be, and reading company.toml.
+
+An unchanged close uses this module, so it imports nothing heavy.
+"""
+
+import re
+import tomllib
+from pathlib import PurePosixPath
+from typing import Any
+
+from chiusura.resources.problems import BookError, Problem
+from chiusura.resources.reading.encodings import to_utf8
+
+MEBIBYTE = 2**20
+LARGEST_FILE = 2048 * MEBIBYTE
+LARGEST_BY_SUFFIX = {".toml": MEBIBYTE, ".xml": 64 * MEBIBYTE}
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+PUBLISHED_SUFFIXES = (".xml", ".zip")
+# Each file in one of these folders holds a part of the table that the folder is named after.
+TABLE_FOLDERS = ("mortality", "look_through", "triangles")
+
+_DATE_FOLDER = re.compile(r"\d{4}-\d{2}-\d{2}")
+_NOT_INPUTS = re.compile(r"[.~].*|expected\.csv|(readme|leggimi|licen[cs]e|notes?)(\..*)?")
+
+
+def is_book_file(path: str) -> bool:
+    """Whether a path, relative to the book, could be an input."""
+    *folders, name = path.lower().split("/")
+    if folders and _DATE_FOLDER.fullmatch(folders[0]):
+        folders = folders[1:]
+    if _NOT_INPUTS.fullmatch(name):
+        return False
+    if name == "company.toml":
+        return not folders
+    in_place = not folders or (len(folders) == 1 and folders[0] in TABLE_FOLDERS)
+    return in_place and name.endswith(TABLE_SUFFIXES + PUBLISHED_SUFFIXES)
+
+
+def size_problem(path: str, size: int) -> Problem | None:
+    """A refusal, before anything is read, of a file far larger than any real one."""
+    limit = LARGEST_BY_SUFFIX.get(PurePosixPath(path).suffix.lower(), LARGEST_FILE)
+    if size <= limit:
+        return None
+    return Problem(
+        f"The file has {size / MEBIBYTE:,.1f} MiB, and the limit is {limit // MEBIBYTE:,} MiB.",
+        "Check that it is the right file.",
+        file=path,
+    )
+
+
+def read_toml(path: str, content: bytes) -> dict[str, Any]:
+    """The settings in a TOML file of any usual encoding. Raises BookError."""
+    if problem := size_problem(path, len(content)):
+        raise BookError(problem)
+    text = re.sub(r"\r\n?", "\n", to_utf8(path, content)[0].decode()).rstrip("\x1a")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise BookError(_toml_problem(path, text, str(error))) from None
+    except (RecursionError, ValueError):
+        message = "A value is too long, or nested too deeply, to be a setting."
+        raise BookError(Problem(message, file=path)) from None
+
+
+_TOML_REMEDIES = (
+    (r"[“”‘’]", 'Use straight quotes ("), not curly ones.'),
+    (r"\u00a0", "The line holds a non-breaking space: type it again."),
+    (r"=\s*[-+]?[\d.,]+\s*%", "Write a rate as a decimal: 0.025 for 2.5%."),
+    (r"=\s*[-+]?\d[\d.]*,\d", "Write numbers with a decimal point and no thousands separator."),
+    (r"=\s*[-+]?\.\d", "Write a zero before the decimal point."),
+    (r"=\s*\d+/\d+/\d+", "Write a date as 2025-12-31."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "Write true or false in lower case."),
+    (r'=\s*"[^"]*\\', "Use / in a path, or put it in single quotes."),
+    (r"=\s*[^\W\d]", 'Put text in double quotes: key = "text".'),
+)
+
+
+def _toml_problem(path: str, text: str, error: str) -> Problem:
+    lines = text.rstrip("\n").split("\n")
+    place = re.search(r"at line (\d+)", error)
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    line = lines[number - 1].strip()
+    reason = error.partition(" (at ")[0]
+    remedy = next(
+        (remedy for pattern, remedy in _TOML_REMEDIES if re.search(pattern, line)),
+        "Each line is a [section] or key = value.",
+    )
+    if "overwrite" in reason or "twice" in reason:
+        remedy = "Give each key and each [section] once."
+    message = f"Line {number} is not valid TOML ({reason}): {line[:80]}"
+    return Problem(message + ".", remedy, file=path)
