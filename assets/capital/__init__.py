@@ -1,0 +1,1 @@
+"""The standard formula: charges, their aggregation, and operational risk."""

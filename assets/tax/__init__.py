@@ -1,0 +1,1 @@
+"""Deferred tax, its loss-absorbing capacity, and the advance tax on life reserves."""

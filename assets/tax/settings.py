@@ -1,0 +1,26 @@
+"""The section [tax] of company.toml."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from chiusura.assets.common.settings import Section
+
+Rate = Annotated[float, Field(ge=0, lt=1)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class TaxSettings(Section):
+    section = "tax"
+    rate: Rate = 0.0
+    rates_by_year: dict[Annotated[int, Field(ge=1900, le=2300)], Rate] = Field(default_factory=dict)
+    exempt_share: dict[str, Share] = Field(default_factory=dict)
+    future_taxable_profit: float = Field(0.0, ge=0)
+    future_taxable_profit_after_loss: float | None = Field(None, ge=0)
+    adjustment: Literal["formula", "restatement"] = "formula"
+    absorbing_liability: Literal["net", "net_of_credits", "differences_only"] = "net"
+    tiering: Literal["net_asset", "by_kind"] = "net_asset"
+    credit_valuation: Literal["given", "discounted"] = "given"
+    advance_base: Literal["closing", "average"] = "closing"
+    advance_rate: Rate | None = None
+    credit_prudence: Share = 0.9
