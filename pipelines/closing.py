@@ -1,0 +1,150 @@
+"""A close from end to end: check every date, run each one's steps, and record each run."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from chiusura.assets.common.settings import Company
+from chiusura.pipelines.catalogue import catalogue
+from chiusura.pipelines.evaluation import Evaluation, Workshop
+from chiusura.pipelines.inspection import distinct, inspect, require_sound
+from chiusura.pipelines.plan import Plan, Request, make_plan
+from chiusura.resources import regulation
+from chiusura.resources.book import Snapshot
+from chiusura.resources.cluster import on_cluster
+from chiusura.resources.code import versions
+from chiusura.resources.compute import RememberingRunner, on_threads
+from chiusura.resources.extensions import extension_digests, load_extensions
+from chiusura.resources.ledger.database import open_ledger, scratch_ledger
+from chiusura.resources.ledger.manifests import Chain, Manifest
+from chiusura.resources.ledger.store import Store
+from chiusura.resources.problems import Problem
+
+
+@dataclass
+class Sitting:
+    """One date being closed. `run` is set from the start if the ledger already has this run."""
+
+    request: Request
+    chain: Chain
+    evaluation: Evaluation
+    opening: Manifest | None
+    problems: list[Problem]
+    run: Manifest | None = None
+
+    def record(self) -> Manifest:
+        """Finish any step that is left, and add the run to the chain."""
+        if self.run is None:
+            facts = self._facts()
+            self.evaluation.workshop.store.keep_memos()
+            self.run = self.chain.append("run", self.evaluation.snapshot.date, facts)
+        return self.run
+
+    def _facts(self) -> dict[str, Any]:
+        evaluation, inputs = self.evaluation, self.evaluation.inputs
+        date, company = evaluation.snapshot.date, inputs.settings.section(Company)
+        evaluation.figures()  # no two steps may give the same figure
+        problems = distinct([*self.problems, *evaluation.findings()])
+        fingerprint = self.request.fingerprint(evaluation.snapshot, self.opening)
+        sealed, settings = self.chain.sealed(date), inputs.settings.in_effect()
+        return {
+            "company": company.model_dump(exclude={"regime"}),
+            "regime": evaluation.regime,
+            "chosen_regime": self.request.regime_at(date),
+            "fingerprint": fingerprint,
+            "opening_run": self.opening.id if self.opening else None,
+            "restates": sealed.id if sealed and sealed["fingerprint"] != fingerprint else None,
+            "files": {path: file.digest for path, file in inputs.used_files().items()},
+            "inputs": {
+                name: {"content": inputs.content(name).digest, "files": inputs.paths(name)}
+                for name in inputs.given()
+            },
+            "settings": settings,
+            "seed": settings.get("scenarios.seed"),
+            "versions": versions(),
+            "extensions": extension_digests(self.request.extensions),
+            "steps": [
+                {
+                    "step": result.step,
+                    "key": result.key,
+                    "digest": result.digest,
+                    "reused": result.step not in evaluation.computed,
+                    **catalogue().lineage(catalogue().steps[result.step]),
+                }
+                for result in evaluation.results()
+            ],
+            "gaps": [str(item) for item in problems if item.severity == "gap"],
+            "warnings": [str(item) for item in problems if item.severity == "warning"],
+        }
+
+
+def recorded(workshop: Workshop, chain: Chain, run: Manifest | None) -> Evaluation | None:
+    """A past run as it was reported, on the files that the ledger kept."""
+    if run is None:
+        return None
+    files = {path: workshop.store.file(digest) for path, digest in run["files"].items()}
+    return Evaluation(
+        workshop,
+        Snapshot(run.date, files),
+        recorded(workshop, chain, chain.opening_of(run)),
+        run["regime"],
+        reported={step["step"]: step["key"] for step in run["steps"]},
+    )
+
+
+@contextmanager
+def open_workshop(store: Store, request: Request) -> Iterator[Workshop]:
+    extensions = load_extensions(request.extensions)
+    with ExitStack() as stack:
+        mapper = on_threads(request.workers)
+        if request.scheduler:
+            mapper = stack.enter_context(on_cluster(request.scheduler, request.extensions))
+        yield Workshop(store, RememberingRunner(store, mapper), extensions)
+
+
+@contextmanager
+def last_sitting(request: Request, run_earlier: Callable[[Sitting], object]) -> Iterator[Sitting]:
+    """Hold the ledger, close the earlier dates with `run_earlier`, and give the date asked for."""
+    if request.regime:
+        regulation.require_regime(request.regime)
+    path = request.book.ledger_path
+    with ExitStack() as stack:
+        store = Store(scratch_ledger())
+        workshop = stack.enter_context(open_workshop(store, request))
+        if not path.exists():  # bad input must not leave even an empty ledger behind
+            empty = Chain(store.ledger)
+            _inspected(request, workshop, empty, make_plan(request, empty))
+        store.ledger = stack.enter_context(open_ledger(path, request.say, write=True))
+        chain = Chain(store.ledger)
+        plan = make_plan(request, chain)
+        waiting, opening = _inspected(request, workshop, chain, plan), plan.standing
+        if not waiting and opening and (evaluation := recorded(workshop, chain, opening)):
+            yield Sitting(request, chain, evaluation, chain.opening_of(opening), [], opening)
+        while waiting:
+            evaluation, problems = waiting.popleft()
+            evaluation.previous = recorded(workshop, chain, opening)
+            inputs = evaluation.inputs
+            contents = [inputs.content(name).digest for name in inputs.given()]
+            store.keep_inputs(inputs.used_files().values(), contents)
+            sitting = Sitting(request, chain, evaluation, opening, problems)
+            if waiting:
+                run_earlier(sitting)
+                opening = sitting.record()
+                store.release()
+            else:
+                yield sitting
+
+
+def _inspected(
+    request: Request, workshop: Workshop, chain: Chain, plan: Plan
+) -> deque[tuple[Evaluation, list[Problem]]]:
+    """Each pending date with its gaps and warnings, provided that none has an error."""
+    previous = recorded(workshop, chain, plan.standing)
+    inspected: deque[tuple[Evaluation, list[Problem]]] = deque()
+    for snapshot in plan.pending:
+        previous = Evaluation(workshop, snapshot, previous, request.regime_at(snapshot.date))
+        inspected.append((previous, inspect(previous)))
+    require_sound([problem for _, problems in inspected for problem in problems])
+    return inspected

@@ -1,0 +1,52 @@
+"""Reading and checking one date's inputs, before anything is calculated or stored."""
+
+from dataclasses import asdict
+
+from chiusura.assets.common.findings import Finding
+from chiusura.pipelines.catalogue import catalogue
+from chiusura.pipelines.evaluation import Evaluation
+from chiusura.resources.digests import json_digest
+from chiusura.resources.problems import BookError, Problem
+from chiusura.resources.steps import Check
+
+
+def inspect(evaluation: Evaluation) -> list[Problem]:
+    """Every problem at once. A check that needs an unreadable table waits until that is sound."""
+    try:
+        evaluation.regime  # noqa: B018 (reads and checks company.toml)
+        problems = evaluation.inputs.strays()
+    except BookError as error:
+        return list(error.problems)
+    for name in catalogue().inputs:
+        problems += evaluation.inputs.problems(name)
+    for check in catalogue().checks:
+        try:
+            findings = _findings(evaluation, check) if evaluation.applies(check) else []
+            problems += [place for item in findings for place in evaluation.inputs.locate(item)]
+        except BookError as error:
+            problems += error.problems
+    return distinct(problems)
+
+
+def require_sound(problems: list[Problem]) -> list[Problem]:
+    """The gaps and warnings, provided that there is no error among the problems."""
+    if any(problem.severity == "error" for problem in problems):
+        raise BookError(*distinct(problems))
+    return problems
+
+
+def distinct(problems: list[Problem]) -> list[Problem]:
+    """Each problem once: errors, then gaps, then warnings."""
+    once = {str(problem): problem for problem in problems}
+    return sorted(once.values(), key=lambda problem: problem.severity)
+
+
+def _findings(evaluation: Evaluation, check: Check) -> list[Finding]:
+    def run() -> list[dict[str, object]]:
+        return [
+            asdict(finding) | {"rows": [int(row) for row in finding.rows]}
+            for finding in evaluation.call(check.inspect, check.needs) or ()
+        ]
+
+    key = json_digest(evaluation.key(check), catalogue().checks.index(check))
+    return [Finding(**finding) for finding in evaluation.workshop.store.memo(key, run)]

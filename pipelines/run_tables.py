@@ -1,0 +1,73 @@
+"""The tables of a past run, exactly as they were stored."""
+
+from functools import cached_property
+
+import pandas as pd
+
+from chiusura.assets.common.findings import suggestion
+from chiusura.resources.ledger.database import Ledger
+from chiusura.resources.ledger.manifests import Manifest
+from chiusura.resources.ledger.results import results_of
+from chiusura.resources.ledger.store import Store
+from chiusura.resources.problems import BookError, Problem
+
+
+class RunTables:
+    def __init__(self, ledger: Ledger, run: Manifest) -> None:
+        self.run = run
+        self.results = results_of(ledger, run)
+        self._store = Store(ledger)
+        self._contents = {
+            **{name: digest for step in self.results for name, digest in step.contents.items()},
+            **{f"book/{name}": given["content"] for name, given in run["inputs"].items()},
+        }
+
+    def row_counts(self) -> dict[str, int]:
+        stored = {name: self._store.content(key).row_count for name, key in self._contents.items()}
+        return {"figures": len(self.figures), "controls": len(self.controls), **stored}
+
+    def has(self, name: str) -> bool:
+        return name in self._contents
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A step's table, `figures`, `controls`, or an input as `book/<name>`."""
+        if name in {"figures", "controls"}:
+            return getattr(self, name).copy()
+        if name not in self._contents:
+            nearest = suggestion(name, ["figures", "controls", *self._contents])
+            remedy = f"{nearest}`chiusura show BOOK` lists them."
+            raise BookError(Problem(f"Run {self.run.id} has no table '{name}'.", remedy))
+        return self._store.frame(self._store.content(self._contents[name]))
+
+    @cached_property
+    def figures(self) -> pd.DataFrame:
+        """Every figure. `includes` names the manual and supplied amounts that reach it."""
+        included = self.overrides_reaching
+        rows = [
+            {**figure, "includes": ", ".join(included[figure["name"]]), "step": result.step}
+            for result in self.results
+            for figure in result.figures
+        ]
+        columns = ["name", "value", "origin", "includes", "step", "formula", "article"]
+        return pd.DataFrame(rows, columns=columns)
+
+    @cached_property
+    def controls(self) -> pd.DataFrame:
+        rows = [{**item, "step": step.step} for step in self.results for item in step.controls]
+        return pd.DataFrame(rows, columns=["name", "passed", "flags_only", "step", "detail"])
+
+    @cached_property
+    def overrides_reaching(self) -> dict[str, list[str]]:
+        """For each figure, the manual and supplied figures among its parts, at any depth."""
+        figures = {figure["name"]: figure for step in self.results for figure in step.figures}
+        reaching: dict[str, list[str]] = {}
+
+        def walk(name: str) -> list[str]:
+            if name not in reaching:
+                reaching[name] = []
+                parts = [part for part in figures[name]["parts"] if part in figures]
+                direct = [part for part in parts if figures[part]["origin"] != "computed"]
+                reaching[name] = sorted({*direct, *(deep for part in parts for deep in walk(part))})
+            return reaching[name]
+
+        return {name: walk(name) for name in figures}

@@ -1,0 +1,1 @@
+"""A book's append-only DuckDB ledger."""

@@ -1,0 +1,59 @@
+"""Writing small books, and running the graph on them in memory."""
+
+import shutil
+import textwrap
+
+import pandas as pd
+
+from chiusura.pipelines.evaluation import Evaluation, Workshop
+from chiusura.pipelines.inspection import inspect, require_sound
+from chiusura.resources.book import Book
+from chiusura.resources.compute import RememberingRunner, on_threads
+from chiusura.resources.ledger.database import scratch_ledger
+from chiusura.resources.ledger.store import Store
+from tests.paths import EXAMPLES
+
+
+def write_book(folder, files):
+    """`files` maps a path within the book to text, bytes or a DataFrame."""
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, pd.DataFrame):
+            content.to_csv(path, index=False)
+        elif isinstance(content, bytes):
+            path.write_bytes(content)
+        else:
+            path.write_text(textwrap.dedent(content).lstrip("\n"), "utf-8")
+    return folder
+
+
+def example(name, folder):
+    return shutil.copytree(EXAMPLES / name, folder / name)
+
+
+def new_workshop(extensions=(), workers=1):
+    store = Store(scratch_ledger())
+    return Workshop(store, RememberingRunner(store, on_threads(workers)), extensions)
+
+
+def evaluate(folder, date=None, regime=None, workshop=None):
+    """The graph at a date, after the checks. `.previous` is the date before.
+
+    Steps are computed when asked for. Give two evaluations one `workshop` and they share a
+    ledger, so that `.computed` lists what the second had to do again.
+    """
+    book, workshop = Book(folder), workshop or new_workshop()
+    last, evaluation = book.choose_date(date), None
+    for day in (day for day in book.dates() if day <= last):
+        evaluation = Evaluation(
+            workshop, book.snapshot(day), evaluation, regime if day == last else None
+        )
+        require_sound(inspect(evaluation))
+    return evaluation
+
+
+def problems(folder, date=None):
+    """All that `check` has to say about a date's inputs: errors, gaps and warnings."""
+    book = Book(folder)
+    return inspect(Evaluation(new_workshop(), book.snapshot(book.choose_date(date))))
