@@ -1,0 +1,1 @@
+"""The best estimate and the recoverables of the whole company, with manual adjustments."""
