@@ -1,0 +1,1 @@
+"""The best estimate of life and health obligations, central and stochastic."""

@@ -1,0 +1,1 @@
+"""The best estimate under each stress of the standard formula."""

@@ -1,0 +1,46 @@
+"""The stresses, and the table that each produces."""
+
+from chiusura.assets.best_estimate.schemas import EXTERNAL_CASH_FLOWS
+from chiusura.assets.common.tables import Schema, amount, table, text
+
+MARKET_STRESSES = ("interest_up", "interest_down", "equity", "property", "spread", "currency")
+LIFE_STRESSES = (
+    "mortality",
+    "longevity",
+    "disability",
+    "lapse_up",
+    "lapse_down",
+    "lapse_mass",
+    "expense",
+    "revision",
+    "catastrophe",
+)
+STRESSES = (*MARKET_STRESSES, *LIFE_STRESSES)
+
+
+def shocked_table(stress: str) -> Schema:
+    return table(
+        f"shocked_best_estimate_{stress}",
+        f"One product's best estimate in one scenario of the {stress} stress.",
+        {
+            "scenario": text("The scenario: the stress's name, unless it has several."),
+            "product": text("The product."),
+            "fund": text("Its fund, or empty."),
+            "line": text("Its line of business."),
+            "base": amount("Before the stress.", sources=("best_estimate.total",)),
+            "gross": amount("After it, on the gross basis."),
+            "net": amount("After it, once future bonuses have reacted."),
+            "recoverables_base": amount("Before.", sources=("best_estimate.recoverables",)),
+            "recoverables_gross": amount("After, on the gross basis."),
+            "recoverables_net": amount("After, once future bonuses have reacted."),
+        },
+        key=("scenario", "product"),
+    )
+
+
+EXPORTED_CASH_FLOWS = table(
+    "exported_cash_flows",
+    "One expected amount of one product under one stress, laid out as external_cash_flows.",
+    dict(EXTERNAL_CASH_FLOWS.columns),
+    key=("product", "group", "stress", "basis", "item", "date"),
+)
