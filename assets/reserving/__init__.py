@@ -1,0 +1,1 @@
+"""Non-life provisions: claims from triangles, unexpired cover, and what reinsurers owe."""
