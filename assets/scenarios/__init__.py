@@ -1,0 +1,1 @@
+"""Risk-neutral economic scenarios, fitted exactly to the curve."""

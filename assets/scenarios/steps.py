@@ -1,0 +1,56 @@
+"""The scenario step. The ledger keeps the calibration and its tests, from which paths follow."""
+
+from chiusura.assets.best_estimate.schemas import PRODUCTS
+from chiusura.assets.common.settings import Company
+from chiusura.assets.scenarios import checks, schemas
+from chiusura.assets.scenarios.assembly import calibrated_and_tested, is_stochastic, scenario_model
+from chiusura.assets.scenarios.diagnostics import MARTINGALE_CONTROLS
+from chiusura.assets.scenarios.settings import ScenarioSettings
+from chiusura.resources.steps import Bundle, Input, Setting, Settings, Table, check, step
+
+STOCHASTIC = Bundle(
+    is_stochastic,
+    company_kind=Setting(Company, "kind"),
+    count=Setting(ScenarioSettings, "count"),
+    products=Input(PRODUCTS, columns=["kind"]),
+)
+_SETTINGS = Settings(ScenarioSettings)
+_QUOTES = Input(schemas.SWAPTION_VOLATILITIES)
+_OWN_ROWS = Input(schemas.SCENARIO_SET)
+_CURVES = Table("discount_curves", columns=["maturity", "basic", "rate"])
+
+# What a later step asks for: a ScenarioModel, or None where only the central scenario is valued.
+SCENARIO_MODEL = Bundle(
+    scenario_model,
+    applies=STOCHASTIC,
+    settings=_SETTINGS,
+    parameters=Table("scenario_parameters", columns=["parameter", "value"]),
+    own_rows=_OWN_ROWS,
+    curves=_CURVES,
+)
+
+scenarios = step(
+    name="scenarios",
+    description="Risk-neutral scenarios: their calibration, martingale tests and percentiles.",
+    tables=[
+        schemas.SCENARIO_PARAMETERS,
+        schemas.SWAPTION_FIT,
+        schemas.MARTINGALE_TESTS,
+        schemas.SCENARIO_PERCENTILES,
+    ],
+    controls=[*MARTINGALE_CONTROLS, "swaption_fit"],
+    when=STOCHASTIC,
+    settings=_SETTINGS,
+    quotes=_QUOTES,
+    own_rows=_OWN_ROWS,
+    curves=_CURVES,
+)(calibrated_and_tested)
+
+CHECKS = [
+    check(when=STOCHASTIC, settings=_SETTINGS)(checks.check_settings),
+    check(when=STOCHASTIC, quotes=_QUOTES)(checks.check_swaptions),
+    check(when=STOCHASTIC, rows=_OWN_ROWS, settings=_SETTINGS, quotes=_QUOTES)(
+        checks.check_own_set
+    ),
+    check(returns=Input(schemas.PAST_RETURNS))(checks.check_past_returns),
+]
