@@ -1,0 +1,1 @@
+"""IFRS 17: groups of contracts, their measurement, and their accounts."""
