@@ -1,10 +1,56 @@
 """The [reading] section of company.toml: what a file cannot say about itself."""
 
-from typing import ClassVar
+from typing import ClassVar, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, field_validator
+
+DecimalMark = Literal[".", ","]
+DateOrder = Literal["day_first", "month_first"]
 
 
-class ReadingSettings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
+
+
+class _Conventions(_Strict):
+    decimal_mark: DecimalMark | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode("utf-8" if encoding is None else encoding)
+        except (LookupError, ValueError):
+            raise ValueError('no such encoding; an example is "cp1252"') from None
+        return encoding
+
+
+class TableSettings(_Conventions):
+    """How one table is found in a company's own export."""
+
+    file: str | None = None  # a name, in which * stands for anything
+    sheet: str | None = None
+    columns: dict[str, str] = {}  # column: heading in the file
+    values: dict[str, dict[str, str]] = {}  # column: {code in the file: value}
+    constants: dict[str, str] = {}  # column that the file lacks: its value in every row
+    extra: tuple[str, ...] = ()  # headings that are no column, however alike
+
+
+class LifeTableSettings(_Strict):
+    """What a file that holds one life table is called in the book."""
+
+    table: str | None = None
+    sex: Literal["M", "F", "both"] | None = None
+    select_ages: Literal["at_entry", "attained"] | None = None
+
+
+class ReadingSettings(_Conventions):
     section: ClassVar[str] = "reading"
+    tables: dict[str, TableSettings] = {}
+    life_tables: dict[str, LifeTableSettings] = {}  # by file name
+    tripartite_coupons: Literal["percent", "decimal"] | None = None
+
+    def for_table(self, name: str) -> TableSettings:
+        return self.tables.get(name, TableSettings())

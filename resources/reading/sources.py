@@ -15,8 +15,9 @@ MEBIBYTE = 2**20
 LARGEST_FILE = 2048 * MEBIBYTE
 LARGEST_BY_SUFFIX = {".toml": MEBIBYTE, ".xml": 64 * MEBIBYTE}
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
-PUBLISHED_SUFFIXES = (".xml", ".zip")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".xml", ".zip")
+# A table in one of these formats is refused, which is safer than closing without it.
+UNREAD_SUFFIXES = (".ods", ".xlsb", ".numbers", ".json", ".gz", ".sas7bdat")
 # Each file in one of these folders holds a part of the table that the folder is named after.
 TABLE_FOLDERS = ("mortality", "look_through", "triangles")
 
@@ -34,7 +35,7 @@ def is_book_file(path: str) -> bool:
     if name == "company.toml":
         return not folders
     in_place = not folders or (len(folders) == 1 and folders[0] in TABLE_FOLDERS)
-    return in_place and name.endswith(TABLE_SUFFIXES + PUBLISHED_SUFFIXES)
+    return in_place and name.endswith(TABLE_SUFFIXES + UNREAD_SUFFIXES)
 
 
 def size_problem(path: str, size: int) -> Problem | None:

@@ -1,54 +1,71 @@
-"""Finding the files behind a table, and reading them into its schema."""
+"""Reading a table from its files into its schema, with everything that is wrong with them."""
 
 import datetime
-import io
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from pandera.pandas import DataFrameSchema
 
 from chiusura.resources.frames import conform, declared, empty, key_of
-from chiusura.resources.problems import Problem
+from chiusura.resources.problems import BookError, Problem
+from chiusura.resources.reading.catalogue import files_for, stray_files
+from chiusura.resources.reading.cells import as_mask, quoted
+from chiusura.resources.reading.glossary import nearest, spellings
+from chiusura.resources.reading.layouts import (
+    eiopa,
+    histories,
+    life_tables,
+    plain,
+    triangles,
+    tripartite,
+)
+from chiusura.resources.reading.parts import Part, Request
 from chiusura.resources.reading.settings import ReadingSettings
+from chiusura.resources.reading.sources import size_problem
+from chiusura.resources.reading.values import read_values, tidy_text
+
+__all__ = ["Reading", "files_for", "read_table", "stray_files"]
+
+_LAYOUTS: dict[str, Callable[[str, bytes, Request], Part]] = {
+    "curve": histories.read,
+    "market_rates": histories.read,
+    "eiopa_curves": eiopa.read_curves,
+    "symmetric_adjustments": eiopa.read_symmetric_adjustments,
+    "mortality": life_tables.read,
+    "look_through": tripartite.read,
+    "triangles": triangles.read,
+}
+# For tables whose files do more than follow one another.
+_MERGES: dict[str, Callable[[list[Part], Request], list[Part]]] = {
+    "eiopa_curves": eiopa.one_of_equals,
+    "triangles": triangles.join_incurred,
+}
+_TYPES = {
+    "text": pa.string(),
+    "date": pa.timestamp("s"),
+    "flag": pa.bool_(),
+    "integer": pa.int64(),
+}
 
 
 @dataclass(frozen=True)
 class Reading:
+    """A table as read. If any problem is an error, `frame` is empty."""
+
     frame: pd.DataFrame
     problems: list[Problem]
-    file: str = ""
-    rows: Sequence[int] = ()
+    files: tuple[str, ...] = ()
+    # For each row of the frame, the position of its file and its row there.
+    origins: np.ndarray = field(default_factory=lambda: np.zeros((0, 2), int))
 
     def locate(self, positions: Iterable[int]) -> list[tuple[str, list[int]]]:
-        """The file and Excel row numbers of rows of the frame."""
-        return [(self.file, sorted(self.rows[position] for position in positions))]
-
-
-def files_for(
-    schema: DataFrameSchema, paths: Collection[str], date: datetime.date, settings: ReadingSettings
-) -> tuple[str, ...]:
-    """The files behind a table at a date."""
-    for folder in (f"{date}/", ""):
-        if found := [path for path in paths if path.lower() == f"{folder}{schema.name}.csv"]:
-            return tuple(found)
-    return ()
-
-
-def stray_files(
-    schemas: Iterable[DataFrameSchema],
-    paths: Collection[str],
-    date: datetime.date,
-    settings: ReadingSettings,
-) -> list[Problem]:
-    """Warnings for files that are no table."""
-    names = {f"{schema.name}.csv" for schema in schemas} | {"company.toml"}
-    return [
-        Problem("This file is no table, and is not read.", file=path, severity="warning")
-        for path in sorted(paths)
-        if path.removeprefix(f"{date}/").lower() not in names
-        and "/" not in path.removeprefix(f"{date}/")
-    ]
+        """The files, and the row numbers that Excel shows, of rows of the frame."""
+        return _locate(self.files, self.origins[np.fromiter(positions, int)])
 
 
 def read_table(
@@ -57,27 +74,117 @@ def read_table(
     date: datetime.date,
     settings: ReadingSettings,
 ) -> Reading:
-    """A table from its files, with everything that is wrong with them."""
-    if not files:
-        return Reading(empty(schema), [])
-    [(path, content)] = files.items()
-    cells = pd.read_csv(io.BytesIO(content), dtype="str", keep_default_na=False, na_values=[""])
-    problems = []
-    for name, column in declared(schema).items():
-        if name not in cells:
-            if "default" not in column:
-                problems.append(Problem("The column is missing.", file=path, column=name))
-            continue
-        if column["kind"] == "flag":
-            cells[name] = cells[name].str.lower().map({"true": True, "false": False})
-        elif column["kind"] not in ("text", "date"):
-            cells[name] = cells[name].astype(object).astype("float64")
-        if column.get("default") is not None:
-            cells[name] = cells[name].fillna(column["default"])
-    if problems:
+    """The table in the schema's shape, sorted by key. Bad content gives problems, never raises."""
+    keeps_extras = (schema.metadata or {})["extra_columns"]
+    request = Request(str(schema.name), declared(schema), keeps_extras, date, settings)
+    parts, problems = _read_parts(files, request)
+    problems = _unknown_columns(request) + problems
+    typed = [_typed(part, request) for part in parts]
+    problems += [problem for part in parts for problem in part.problems]
+    if not parts:
         return Reading(empty(schema), problems)
-    if not (schema.metadata or {})["extra_columns"]:
-        cells = cells[[name for name in cells if name in schema.columns]]
-    frame = conform(cells, schema)
-    frame = frame.sort_values(key_of(schema) or list(frame), kind="stable")
-    return Reading(frame.reset_index(drop=True), [], path, list(frame.index + 2))
+    names = tuple(part.file for part in parts)
+    origins = np.concatenate(
+        [np.column_stack([np.full(len(p.rows), number), p.rows]) for number, p in enumerate(parts)]
+    )
+    table = pa.concat_tables(typed, promote_options="default")
+    extras = sorted(set(table.column_names) - set(request.columns))
+    table = table.select([*request.columns, *extras])
+    for name in extras:
+        table = table.set_column(table.column_names.index(name), name, table[name].fill_null(""))
+    table, origins = _sorted(table, origins, key_of(schema) or table.column_names)
+    problems += _duplicates(table, key_of(schema), request, names, origins)
+    problems = list({str(problem): problem for problem in problems}.values())
+    if any(problem.severity == "error" for problem in problems):
+        return Reading(empty(schema), problems, names)
+    return Reading(conform(table.to_pandas(), schema), problems, names, origins)
+
+
+def _read_parts(files: Mapping[str, bytes], request: Request) -> tuple[list[Part], list[Problem]]:
+    read = _LAYOUTS.get(request.table, plain.read)
+    parts, problems = [], []
+    for path in sorted(files):
+        try:
+            if too_large := size_problem(path, len(files[path])):
+                raise BookError(too_large)
+            parts.append(read(path, files[path], request))
+        except BookError as error:
+            problems += error.problems
+    if merge := _MERGES.get(request.table):
+        parts = merge(parts, request)
+    return parts, problems
+
+
+def _unknown_columns(request: Request) -> list[Problem]:
+    known = spellings(request.columns, {})
+    return [
+        Problem(
+            f"The table has no such column. The nearest is {nearest(name, known)[0]}.",
+            file="company.toml",
+            column=f"reading.tables.{request.table}.{setting}.{name}",
+        )
+        for setting in ("columns", "values", "constants")
+        for name in getattr(request.own, setting)
+        if name not in request.columns
+    ]
+
+
+def _typed(part: Part, request: Request) -> pa.Table:
+    values = read_values(part, request.columns, request)
+    columns = {
+        name: _with_default(values.get(name), declaration, len(part.rows))
+        for name, declaration in request.columns.items()
+    }
+    return pa.table(columns | {name: tidy_text(cells.text) for name, cells in part.extras.items()})
+
+
+def _with_default(values: pa.Array | None, declaration: dict[str, Any], count: int) -> pa.Array:
+    default = pa.scalar(declaration.get("default")).cast(_TYPES.get(declaration["kind"], "float64"))
+    if values is None:
+        return pa.repeat(default, count)
+    return values.fill_null(default) if default.is_valid and values.null_count else values
+
+
+def _sorted(table: pa.Table, origins: np.ndarray, key: list[str]) -> tuple[pa.Table, np.ndarray]:
+    if len(key) == 1 and not table[key[0]].null_count:
+        ids = table[key[0]]
+        if pc.all(pc.less_equal(ids[:-1], ids[1:]), min_count=0).as_py():
+            return table, origins
+    order = pc.sort_indices(table, [(name, "ascending") for name in key])
+    return table.take(order), origins[order.to_numpy()]
+
+
+def _duplicates(
+    table: pa.Table, key: list[str], request: Request, files: tuple[str, ...], origins: np.ndarray
+) -> list[Problem]:
+    if not key or len(table) < 2:
+        return []
+    same = np.ones(len(table) - 1, bool)
+    for name in key:
+        values = table[name].combine_chunks()
+        equal = as_mask(pc.equal(values[:-1], values[1:]))
+        if "default" in request.columns[name]:  # elsewhere a null has been reported already
+            equal = equal | as_mask(pc.and_(values[:-1].is_null(), values[1:].is_null()))
+        same &= equal
+    if not same.any():
+        return []
+    used = [name for name in key if table[name].null_count < len(table)]
+    repeated = table.select(used).take(np.flatnonzero(same)[:100]).to_pylist()
+    shown = [" / ".join(_shown(value) for value in row.values()) for row in repeated]
+    places = _locate(files, origins[np.append(same, False) | np.append(False, same)])
+    across = f" (in {', '.join(file for file, _ in places)})" if len(places) > 1 else ""
+    problem = Problem(
+        f"Duplicate {' / '.join(used)}{across}: {quoted(list(dict.fromkeys(shown)), 3)}.",
+        "Each may appear once: correct or remove the others.",
+        column=", ".join(used),
+    )
+    return [replace(problem, file=file, rows=rows) for file, rows in places]
+
+
+def _shown(value: Any) -> str:
+    return "" if value is None else str(value).removesuffix(" 00:00:00")
+
+
+def _locate(files: tuple[str, ...], origins: np.ndarray) -> list[tuple[str, list[int]]]:
+    places = [(file, origins[origins[:, 0] == number, 1]) for number, file in enumerate(files)]
+    return [(file, np.unique(rows[rows > 0]).tolist()) for file, rows in places if len(rows)]

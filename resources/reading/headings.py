@@ -1,0 +1,185 @@
+"""Matching a file's headings to a table's columns."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from chiusura.resources.reading.cells import Cells, quoted
+from chiusura.resources.reading.glossary import HEADINGS, fold, nearest, spellings, words
+from chiusura.resources.reading.parts import Part, Request, Source
+from chiusura.resources.reading.sheets import Sheet
+
+_UNITS = (
+    (r"‰|per[ _]?(?:mille|thousand|1[.,]?000)", -3),
+    (r"%|per[ _]?cento?|pct", -2),
+    (r"bps?|basis[ _]points|punti[ _]base", -4),
+    (r"€|euro?|years|anni", 0),
+)
+_MISSPELT, _ALIKE = 0.85, 0.7
+
+
+def split_unit(heading: str) -> tuple[str, int]:
+    """ "Tasso (%)" is "Tasso", with the decimal point two places to the left."""
+    for unit, places in _UNITS:
+        pattern = rf"(?i)(?:^|[\s_(\[]+|(?=[%‰€]))(?:in )?(?:{unit})(?:[\s_)\]]+|$)"
+        bare, found = re.subn(pattern, " ", heading[:200], count=1)
+        if found and bare.strip():
+            return bare.strip(), places
+    return heading, 0
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The headings that a table's columns may go by."""
+
+    request: Request
+
+    @cached_property
+    def _ranked(self) -> list[dict[str, str]]:
+        """The company's own mapping first, then the columns' names, then other words for them."""
+        columns, own = self.request.columns, self.request.own
+        aliases = {
+            fold(alias): name for name in columns for alias in columns[name].get("aliases", ())
+        }
+        return [
+            {fold(heading): name for name, heading in own.columns.items() if name in columns},
+            {fold(name): name for name in columns},
+            spellings(columns, HEADINGS) | aliases,
+        ]
+
+    @cached_property
+    def set_aside(self) -> set[str]:
+        return set(map(fold, self.request.own.extra))
+
+    def lookup(self, heading: str) -> tuple[int, str] | None:
+        """How direct the match is, 0 being the best, and the column."""
+        if len(heading) > 200 or (folded := fold(heading)) in self.set_aside:
+            return None
+        for spelling in (folded, fold(split_unit(heading)[0])):
+            for rank, known in enumerate(self._ranked):
+                if spelling in known:
+                    return rank, known[spelling]
+        return None
+
+    def recognise(self, heading: str) -> str | None:
+        found = self.lookup(heading)
+        return found[1] if found else None
+
+    def of(self, names: list[str]) -> dict[str, str]:
+        return {
+            word: name for known in self._ranked for word, name in known.items() if name in names
+        }
+
+
+def assign_columns(sheet: Sheet, vocabulary: Vocabulary) -> Part:
+    """Give the sheet's part its columns, and report headings that are doubled, absent or odd."""
+    part, request = sheet.part, vocabulary.request
+    found = [vocabulary.lookup(heading) for heading in sheet.headings]
+    others = []
+    for position, (heading, cells) in enumerate(zip(sheet.headings, sheet.columns, strict=True)):
+        match = found[position]
+        if not heading:
+            _report_unheaded(part, position, cells)
+        elif not match or any(rival and rival[1] == match[1] and rival < match for rival in found):
+            others.append((heading, cells))
+        elif match[1] in part.sources:
+            part.report(
+                f"Both {part.sources[match[1]].heading!r} and {heading!r} stand for {match[1]}.",
+                f"Remove one, or name the right one in `columns` under {_section(request)}.",
+            )
+        else:
+            part.sources[match[1]] = Source(heading, cells, split_unit(heading)[1])
+    _apply_settings(part, request, found)
+    _handle_others(part, vocabulary, others)
+    return part
+
+
+def report_missing(part: Part, request: Request, headings: list[str]) -> None:
+    missing = [
+        name
+        for name, column in request.columns.items()
+        if "default" not in column and name not in part.sources
+    ]
+    if missing:
+        part.report(
+            f"{'These columns are' if len(missing) > 1 else 'The column is'} missing. "
+            f"The headings are {quoted([heading for heading in headings if heading])}.",
+            f"Correct the headings, or map them in `columns` under {_section(request)}.",
+            column=", ".join(missing),
+        )
+
+
+def _section(request: Request) -> str:
+    return f"[reading.tables.{request.table}]"
+
+
+def _report_unheaded(part: Part, position: int, cells: Cells) -> None:
+    filled = cells.filled()
+    if not filled.any():
+        return
+    row_labels = position == 0 and all(
+        str(label).isdigit() for label in cells.text[:100].to_pylist()
+    )  # as R and pandas write them
+    if not row_labels:
+        message = f"Column {position + 1} has values but no heading, and is not read."
+        part.report(message, "Give it a heading.", filled, severity="warning")
+
+
+def _apply_settings(part: Part, request: Request, found: list[tuple[int, str] | None]) -> None:
+    for name, heading in request.own.columns.items():
+        if name in request.columns and (0, name) not in found and (1, name) not in found:
+            remedy = f"Correct `columns` under {_section(request)}."
+            part.report(f"There is no heading {heading!r}.", remedy, column=name)
+    for name, value in request.own.constants.items():
+        if name in part.sources:
+            message = "The file has this column, and company.toml gives it a constant."
+            part.report(message, f"Remove it from {_section(request)}.", column=name)
+        elif name in request.columns:
+            part.fill(name, value)
+
+
+def _handle_others(part: Part, vocabulary: Vocabulary, others: list[tuple[str, Cells]]) -> None:
+    request = vocabulary.request
+    absent = vocabulary.of([name for name in request.columns if name not in part.sources])
+    keep_apart = f"list it in `extra` under {_section(request)}"
+    for heading, cells in others:
+        name, likeness = _resemblance(heading, absent)
+        if fold(heading) in vocabulary.set_aside:
+            pass
+        elif likeness >= _ALIKE:
+            part.report(
+                f"This is no known column, but it is like {name}, which the file lacks.",
+                f"Rename it to {name}; if it is something else, {keep_apart}.",
+                column=heading,
+                severity="error" if likeness >= _MISSPELT else "warning",
+            )
+        elif not request.keeps_extras and cells.text.null_count < len(cells):
+            part.report(
+                f"The table {request.table} has no such column, so it is not read.",
+                f"To silence this, {keep_apart}.",
+                column=heading,
+                severity="warning",
+            )
+        if request.keeps_extras:
+            _keep(part, request, heading, cells)
+
+
+def _resemblance(heading: str, absent: dict[str, str]) -> tuple[str, float]:
+    name, likeness = nearest(heading, absent)
+    if likeness >= _ALIKE:
+        return name, likeness
+    # "guarantee_rate_2025" holds a column's name, and "premium" is a word of one.
+    said = set(words(heading))
+    for candidate in absent.values():
+        own = set(words(candidate))
+        if own <= said or (len(fold(heading)) > 4 and said == {words(candidate)[-1]}):
+            return candidate, _ALIKE
+    return name, likeness
+
+
+def _keep(part: Part, request: Request, heading: str, cells: Cells) -> None:
+    # The ledger's column names ignore letter case.
+    name = f"{heading} (file)" if heading.lower() in request.columns else heading
+    if name.lower() in map(str.lower, part.extras):
+        part.report("Two columns have this heading.", "Rename or remove one.", column=heading)
+    part.extras[name] = cells

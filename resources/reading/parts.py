@@ -1,0 +1,100 @@
+"""What a reader of one layout is asked for, and what it hands on: columns with their origin."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
+from typing import Any, Literal
+
+import numpy as np
+
+from chiusura.resources.problems import Problem
+from chiusura.resources.reading.cells import Cells
+from chiusura.resources.reading.settings import ReadingSettings, TableSettings
+
+Declarations = dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Request:
+    """One table at one date."""
+
+    table: str
+    columns: Declarations
+    keeps_extras: bool
+    date: datetime.date
+    settings: ReadingSettings
+
+    @property
+    def own(self) -> TableSettings:
+        return self.settings.for_table(self.table)
+
+    @property
+    def encoding(self) -> str | None:
+        return self.own.encoding or self.settings.encoding
+
+
+@dataclass(frozen=True)
+class Source:
+    """The cells behind a column. `places` moves their decimal point, as a heading's % does."""
+
+    heading: str
+    cells: Cells
+    places: int = 0
+
+
+@dataclass
+class Part:
+    """The rows that one file gives to a table. `rows` are the numbers that Excel shows.
+
+    They are 0 in a file, such as XML, that has no rows.
+    """
+
+    file: str
+    rows: np.ndarray
+    sources: dict[str, Source] = field(default_factory=dict)
+    extras: dict[str, Cells] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+    delimiter: str = ""
+
+    @classmethod
+    def of(cls, file: str, rows: Iterable[int], columns: dict[str, Iterable[Any]]) -> "Part":
+        """From values that a reader has worked out."""
+        sources = {name: Source(name, Cells.of(values)) for name, values in columns.items()}
+        return cls(file, np.array(list(rows), dtype=int), sources)
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.file).stem
+
+    @property
+    def failed(self) -> bool:
+        return any(problem.severity == "error" for problem in self.problems)
+
+    def take(self, positions: np.ndarray) -> "Part":
+        """Some of the rows, in any order and any number of times. Extra columns are left out."""
+        sources = {
+            name: replace(source, cells=source.cells.take(positions))
+            for name, source in self.sources.items()
+        }
+        return replace(self, rows=self.rows[positions], sources=sources, extras={})
+
+    def put(self, name: str, values: Iterable[Any]) -> None:
+        """Set a column to values that a reader has worked out."""
+        heading = self.sources[name].heading if name in self.sources else name
+        self.sources[name] = Source(heading, Cells.of(values))
+
+    def fill(self, name: str, text: str | None) -> None:
+        self.sources[name] = Source(name, Cells.repeat(text, len(self.rows)))
+
+    def report(
+        self,
+        message: str,
+        remedy: str = "",
+        where: np.ndarray | None = None,
+        column: str = "",
+        severity: Literal["error", "gap", "warning"] = "error",
+    ) -> None:
+        rows = () if where is None else np.unique(self.rows[where & (self.rows > 0)]).tolist()
+        heading = self.sources[column].heading if column in self.sources else column
+        self.problems.append(Problem(message, remedy, self.file, rows, heading, severity))
