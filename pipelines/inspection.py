@@ -1,6 +1,14 @@
 """Reading and checking one date's inputs, before anything is calculated or stored."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
+from pathlib import Path
+from chiusura.assets.common.runner import InTurn
+from chiusura.pipelines.evaluation import Workshop
+from chiusura.resources.book import Book
+from chiusura.resources.extensions import load_extensions
+from chiusura.resources.ledger.database import scratch_ledger
+from chiusura.resources.ledger.store import Store
 
 from chiusura.assets.common.findings import Finding
 from chiusura.pipelines.catalogue import catalogue
@@ -25,6 +33,19 @@ def inspect(evaluation: Evaluation) -> list[Problem]:
             problems += [place for item in findings for place in evaluation.inputs.locate(item)]
         except BookError as error:
             problems += error.problems
+    return distinct(problems)
+
+
+def inspect_book(book: Book, date: str | None, extensions: Sequence[Path]) -> list[Problem]:
+    """The problems of one date, or of every date. The ledger is neither read nor written."""
+    store = Store(scratch_ledger())
+    workshop = Workshop(store, InTurn(), load_extensions(extensions))
+    last, evaluation = book.choose_date(date), None
+    problems: list[Problem] = []
+    for day in (day for day in book.dates() if day <= last):
+        evaluation = Evaluation(workshop, book.snapshot(day), evaluation)
+        if date is None or day == last:
+            problems += inspect(evaluation)
     return distinct(problems)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 from chiusura.pipelines.plan import to_standard_error
 from chiusura.resources.ledger.database import Ledger, open_ledger
 from chiusura.resources.ledger.manifests import Manifest
-from chiusura.resources.ledger.results import StepResult, results_of
+from chiusura.resources.ledger.results import StepResult, overrides_reaching, results_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +28,7 @@ class CloseResult:
     figures: dict[str, float | None]
     _ledger_path: Path
     _manifest: Manifest
+    _overrides: dict[str, dict[str, str]]
 
     @classmethod
     def of(
@@ -48,6 +49,7 @@ class CloseResult:
             {name: value for result in results for name, value in result.values.items()},
             path,
             run,
+            overrides_reaching(results),
         )
 
     def table(self, name: str) -> "pd.DataFrame":

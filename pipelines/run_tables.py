@@ -7,7 +7,7 @@ import pandas as pd
 from chiusura.assets.common.findings import suggestion
 from chiusura.resources.ledger.database import Ledger
 from chiusura.resources.ledger.manifests import Manifest
-from chiusura.resources.ledger.results import results_of
+from chiusura.resources.ledger.results import overrides_reaching, results_of
 from chiusura.resources.ledger.store import Store
 from chiusura.resources.problems import BookError, Problem
 
@@ -42,7 +42,7 @@ class RunTables:
     @cached_property
     def figures(self) -> pd.DataFrame:
         """Every figure. `includes` names the manual and supplied amounts that reach it."""
-        included = self.overrides_reaching
+        included = overrides_reaching(self.results)
         rows = [
             {**figure, "includes": ", ".join(included[figure["name"]]), "step": result.step}
             for result in self.results
@@ -55,19 +55,3 @@ class RunTables:
     def controls(self) -> pd.DataFrame:
         rows = [{**item, "step": step.step} for step in self.results for item in step.controls]
         return pd.DataFrame(rows, columns=["name", "passed", "flags_only", "step", "detail"])
-
-    @cached_property
-    def overrides_reaching(self) -> dict[str, list[str]]:
-        """For each figure, the manual and supplied figures among its parts, at any depth."""
-        figures = {figure["name"]: figure for step in self.results for figure in step.figures}
-        reaching: dict[str, list[str]] = {}
-
-        def walk(name: str) -> list[str]:
-            if name not in reaching:
-                reaching[name] = []
-                parts = [part for part in figures[name]["parts"] if part in figures]
-                direct = [part for part in parts if figures[part]["origin"] != "computed"]
-                reaching[name] = sorted({*direct, *(deep for part in parts for deep in walk(part))})
-            return reaching[name]
-
-        return {name: walk(name) for name in figures}

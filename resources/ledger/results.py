@@ -82,3 +82,19 @@ def results_of(ledger: Ledger, run: Manifest) -> list[StepResult]:
         if step["key"] not in found or found[step["key"]].digest != step["digest"]:
             raise damaged(f"step {step['step']} of run {run.id}")
     return [found[step["key"]] for step in run["steps"]]
+
+
+def overrides_reaching(results: Sequence[StepResult]) -> dict[str, dict[str, str]]:
+    """For each figure, the origin of each manual or supplied amount in it, itself included."""
+    figures = {figure["name"]: figure for result in results for figure in result.figures}
+    reaching: dict[str, dict[str, str]] = {}
+
+    def walk(name: str) -> dict[str, str]:
+        if name not in reaching:
+            origin = figures[name]["origin"]
+            reaching[name] = {} if origin == "computed" else {name: origin}
+            for part in figures[name]["parts"]:
+                reaching[name] |= walk(part) if part in figures else {}
+        return reaching[name]
+
+    return {name: walk(name) for name in figures}

@@ -1,0 +1,33 @@
+"""`init` and `demo`: the commands that write a book."""
+
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import chiusura.data
+from chiusura.resources.problems import BookError, Problem
+
+commands = typer.Typer()
+EXAMPLES = Path(chiusura.data.__path__[0]) / "examples"
+
+
+@commands.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    example: Annotated[str, typer.Option(help="The name of a shipped example.")] = "starter",
+) -> None:
+    """Write a small commented starter book, or one of the examples. Never overwrites."""
+    known = sorted(path.parent.name for path in EXAMPLES.glob("*/company.toml"))
+    if example not in known:
+        raise BookError(Problem(f"There is no example '{example}'.", f"Use {', '.join(known)}."))
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        remedy = "Give a new or empty folder: init never overwrites."
+        raise BookError(Problem("There is something there already.", remedy, str(folder)))
+    for source in sorted((EXAMPLES / example).rglob("*")):
+        if source.suffix in {".csv", ".toml", ".md"}:
+            target = folder / source.relative_to(EXAMPLES / example)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)  # not its permissions: an installation may be read-only
+    print(f"Wrote the {example} book to {folder}. Next: chiusura close {folder}")

@@ -1,0 +1,103 @@
+"""`check`, `close` and `show`."""
+
+import sys
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from chiusura.pipelines.commands import options
+from chiusura.pipelines.commands.runs import open_run
+from chiusura.pipelines.commands.summary import print_notes, print_summary
+from chiusura.pipelines.commands.terminal import print_json, print_problems, print_table
+
+commands = typer.Typer()
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+@commands.command()
+def check(
+    book: options.BookPath,
+    date: Annotated[str | None, typer.Option(help="A month end. Default: every date.")] = None,
+    extension: options.Extensions = None,
+) -> None:
+    """Read and validate the inputs without calculating, and list every problem."""
+    from chiusura.pipelines.inspection import inspect_book, require_sound
+    from chiusura.resources.book import Book
+
+    problems = require_sound(inspect_book(Book(book), date, extension or []))
+    print_problems(problems)
+    print(f"No errors. Gaps and warnings: {len(problems)}.")
+
+
+@commands.command()
+def close(
+    book: options.BookPath,
+    date: options.Date = None,
+    regime: options.Regime = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    extension: options.Extensions = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Close a date, after the earlier dates that it depends on. Unchanged steps are reused."""
+    from chiusura.pipelines import entry
+
+    result = entry.close(
+        book, date, regime=regime, workers=workers, scheduler=scheduler, extensions=extension or []
+    )
+    print_notes(result)
+    if as_json:
+        print_json(result._as_json())
+    else:
+        print_summary(result)
+    raise typer.Exit(1 if result.failed_controls else 0)
+
+
+@commands.command()
+def show(
+    book: options.BookPath,
+    table: Annotated[str | None, typer.Argument(help="With none, lists the tables.")] = None,
+    date: options.Date = None,
+    run: options.RunId = None,
+    form: Annotated[Format, typer.Option("--format")] = Format.table,
+) -> None:
+    """Print a result table of the sealed run of a date, or else of its latest run."""
+    import pandas as pd
+
+    from chiusura.pipelines.run_tables import RunTables
+
+    with open_run(book, date, run) as (ledger, manifest):
+        tables = RunTables(ledger, manifest)
+        if table is None:
+            frame = pd.DataFrame(tables.row_counts().items(), columns=["table", "rows"])
+        else:
+            frame = tables.table(table)
+    for name in frame.select_dtypes("datetime"):
+        frame[name] = frame[name].dt.strftime("%Y-%m-%d")
+    if form is Format.csv:
+        frame.to_csv(sys.stdout, index=False, lineterminator="\n")
+        return
+    records = frame.astype(object).where(frame.notna(), None)
+    if form is Format.json:
+        print_json(records.to_dict("records"))
+        return
+    shown = records.head(_ROWS_SHOWN)
+    numeric = [place for place, name in enumerate(frame) if frame[name].dtype.kind in "fi"]
+    print_table(list(frame), [[_cell(cell) for cell in row] for row in shown.to_numpy()], numeric)
+    if len(shown) < len(frame):
+        print(f"… and {len(frame) - len(shown):,} more rows. --format csv prints them all.")
+
+
+_ROWS_SHOWN = 2000
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:z,.2f}" if abs(value) >= 100 else f"{value:z.6f}".rstrip("0").rstrip(".")
+    return "" if value is None else str(value)

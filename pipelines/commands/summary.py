@@ -1,0 +1,50 @@
+"""What a close prints for a person to read."""
+
+from typing import TYPE_CHECKING
+
+from chiusura.pipelines.commands.terminal import console, figure_text, print_note, print_table
+from chiusura.pipelines.headlines import HEADLINES
+
+if TYPE_CHECKING:
+    from chiusura.pipelines.result import CloseResult
+
+_LARGE = 100_000
+
+
+def print_notes(result: "CloseResult") -> None:
+    for warning in result.warnings:
+        print_note("gap" if warning in result.gaps else "warning", warning)
+    for failure in result.failed_controls:
+        print_note("control failed", failure)
+
+
+def print_summary(result: "CloseResult") -> None:
+    run, figures = result._manifest, result.figures
+    company = run["company"]
+    output = console()
+    title = f"{company['name']} at {result.date}".removeprefix(" at ")
+    output.print(f"\n{title}, regime {result.regime}, run {result.run}", style="bold")
+    if run["restates"]:
+        output.print(f"A restatement: the sealed run {run['restates']} stays the official one.")
+    if result.gaps:
+        output.print(f"Incomplete: {_count(result.gaps, 'gap')} in the data, listed above.")
+    if result.failed_controls:
+        output.print(f"Not to be signed: {_count(result.failed_controls, 'control')} failed.")
+    shown = {name: figures[name] for name in HEADLINES if name in figures}
+    decimals = 0 if max((abs(value or 0) for value in shown.values()), default=0) > _LARGE else 2
+    rows = [
+        [HEADLINES[name], figure_text(name, value, decimals), name, _marks(result, name)]
+        for name, value in shown.items()
+    ]
+    output.print()
+    print_table(["", company["currency"], "figure", ""], rows, numeric=[1])
+    output.print(f"\n{len(result.computed)} steps computed, {len(result.reused)} reused.")
+
+
+def _marks(result: "CloseResult", name: str) -> str:
+    origins = sorted(set(result._overrides[name].values()))
+    return f"includes {' and '.join(origins)} amounts" if origins else ""
+
+
+def _count(items: list[str], noun: str) -> str:
+    return f"{len(items)} {noun}{'' if len(items) == 1 else 's'}"

@@ -1,0 +1,59 @@
+"""Printing. Results go to standard output, and everything else to standard error."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from chiusura.resources.problems import Problem
+
+_STYLES = {"error": "bold red", "gap": "bold yellow", "warning": "yellow"}
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
+_UNLIMITED = 10_000
+
+
+def console(*, errors: bool = False) -> Console:
+    """Users' text is printed as typed: never read as markup, and never wrapped or cut."""
+    return Console(
+        stderr=errors, markup=False, emoji=False, highlight=False, soft_wrap=True, width=_UNLIMITED
+    )
+
+
+def print_note(severity: str, text: str) -> None:
+    label = (f"{severity}: ", _STYLES.get(severity, "bold red"))
+    console(errors=True).print(Text.assemble(label, _plain(text)))
+
+
+def print_problems(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        print_note(problem.severity, str(problem))
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, indent=1, default=str, allow_nan=False))
+
+
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()
+) -> None:
+    table, right = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False), set(numeric)
+    for position, heading in enumerate(headings):
+        table.add_column(Text(_plain(heading)), justify="right" if position in right else "left")
+    for row in rows:
+        table.add_row(*(Text(_plain(cell)) for cell in row))
+    console().print(table)
+
+
+def figure_text(name: str, value: float | None, decimals: int = 2) -> str:
+    if value is None:
+        return "n/a"
+    return f"{value:.1%}" if "ratio" in name.split(".") else f"{value:z,.{decimals}f}"
+
+
+def _plain(text: str) -> str:
+    return _CONTROL_CHARACTERS.sub("?", text)

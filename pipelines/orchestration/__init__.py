@@ -1,0 +1,1 @@
+"""The close as Dagster sees it."""

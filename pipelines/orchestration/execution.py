@@ -1,0 +1,39 @@
+"""Running one date's assets in this process, so that the UI shows the run afterwards."""
+
+import time
+import warnings
+
+import dagster as dg
+
+from chiusura.pipelines.closing import Sitting
+from chiusura.pipelines.orchestration import names
+from chiusura.pipelines.orchestration.graph import assets_of, close_job
+from chiusura.pipelines.orchestration.instance import dagster_home
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def run_as_job(sitting: Sitting) -> None:
+    book, evaluation = sitting.request.book, sitting.evaluation
+    date, steps = str(evaluation.snapshot.date), evaluation.steps()
+    started = time.monotonic()
+    sitting.request.say(f"Closing {date} under the {evaluation.regime} regime")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=dg.BetaWarning)
+        definitions = dg.Definitions(
+            assets_of(book, steps, evaluation.inputs.given()),
+            jobs=[close_job(book, steps)],
+            resources={names.resource_name(book): dg.ResourceDefinition.hardcoded_resource(sitting)},
+        )
+        job = definitions.resolve_job_def(names.job_name(book))
+        with dg.DagsterInstance.from_config(str(dagster_home(book))) as instance:
+            instance.add_dynamic_partitions(str(names.dates_of(book).name), [date])
+            try:
+                job.execute_in_process(_QUIET, instance, date, tags={"chiusura/from": "command"})
+            except dg.Failure as failure:
+                raise failure.__cause__ or failure from None
+    computed = len(evaluation.computed)
+    sitting.request.say(
+        f"Closed {date} in {time.monotonic() - started:.1f} s: {computed} steps computed, "
+        f"{len(steps) - computed} reused"
+    )
