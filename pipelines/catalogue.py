@@ -17,11 +17,13 @@ from chiusura.resources.reading.settings import ReadingSettings
 from chiusura.resources.steps import (
     Bundle,
     Check,
+    Dated,
     Figures,
     Given,
     Input,
     Need,
     Previous,
+    Recomputed,
     Restated,
     Rules,
     Setting,
@@ -45,7 +47,7 @@ class Catalogue:
     def upstream(self, step: Step) -> list[str]:
         """The steps of the same date whose results a step reads."""
         names: list[str] = []
-        for need in leaves(step.needs.values(), earlier_dates=False):
+        for need in leaves(step.needs.values(), elsewhere=False):
             if isinstance(need, Table):
                 names.append(self.producers.get(need.name, ""))
             elif isinstance(need, Figures):
@@ -63,21 +65,21 @@ class Catalogue:
             "inputs": sorted({str(need.schema.name) for need in needs if isinstance(need, Input)}),
             "settings": sorted({f"{section_name(home)}.{key}".lstrip(".") for home, key in keys}),
             "rules": sorted({need.subject for need in needs if isinstance(need, Rules)}),
-            "previous": len(needs) > len(list(leaves(step.needs.values(), earlier_dates=False))),
+            "previous": any(map(_looks_back, step.needs.values())),
         }
 
     def package(self, step: Step) -> str:
         return self.modules[step].split(".")[2]
 
 
-def leaves(needs: Iterable[Need | None], *, earlier_dates: bool = True) -> Iterator[Need]:
-    """The plain needs inside bundles, what-ifs and, if asked, earlier dates."""
+def leaves(needs: Iterable[Need | None], *, elsewhere: bool = True) -> Iterator[Need]:
+    """The plain needs inside bundles and, if asked, inside what-ifs and earlier dates."""
     for need in needs:
         if isinstance(need, Bundle):
-            yield from leaves(need.needs.values(), earlier_dates=earlier_dates)
-        elif isinstance(need, WhatIf | Previous | Restated):
-            if earlier_dates or isinstance(need, WhatIf):
-                yield from leaves([need.need], earlier_dates=earlier_dates)
+            yield from leaves(need.needs.values(), elsewhere=elsewhere)
+        elif isinstance(need, WhatIf | Previous | Recomputed | Restated):
+            if elsewhere:
+                yield from leaves([need.need], elsewhere=elsewhere)
         elif need is not None:
             yield need
 
@@ -95,7 +97,7 @@ def catalogue() -> Catalogue:
                 _register(found.producers, str(schema.name), declaration.name)
                 found.results[str(schema.name)] = schema
         for need in leaves([*declaration.needs.values(), declaration.when]):
-            if isinstance(need, Input | Given):
+            if isinstance(need, Input | Given | Dated):
                 _register(found.inputs, str(need.schema.name), need.schema)
             elif isinstance(need, Settings | Setting):
                 _register(found.sections, section_name(need.section), need.section)
@@ -106,6 +108,12 @@ def catalogue() -> Catalogue:
 
 def section_name(section: type[BaseModel]) -> str:
     return str(getattr(section, "section"))  # noqa: B009
+
+
+def _looks_back(need: Need) -> bool:
+    if isinstance(need, Bundle):
+        return any(map(_looks_back, need.needs.values()))
+    return isinstance(need, Previous | Recomputed | Restated)
 
 
 def _declarations() -> dict[Step | Check, str]:

@@ -1,9 +1,11 @@
 """A close from end to end: check every date, run each one's steps, and record each run."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from chiusura.assets.common.settings import Company
@@ -14,13 +16,13 @@ from chiusura.pipelines.plan import Plan, Request, make_plan
 from chiusura.resources import regulation
 from chiusura.resources.book import Snapshot
 from chiusura.resources.cluster import on_cluster
-from chiusura.resources.code import versions
+from chiusura.resources.code import processor, versions
 from chiusura.resources.compute import RememberingRunner, on_threads
-from chiusura.resources.extensions import extension_digests, load_extensions
+from chiusura.resources.extensions import extension_digests, extension_files, load_extensions
 from chiusura.resources.ledger.database import open_ledger, scratch_ledger
 from chiusura.resources.ledger.manifests import Chain, Manifest
 from chiusura.resources.ledger.store import Store
-from chiusura.resources.problems import Problem
+from chiusura.resources.problems import BookError, Problem
 
 
 @dataclass
@@ -53,6 +55,7 @@ class Sitting:
             "company": company.model_dump(exclude={"regime"}),
             "regime": evaluation.regime,
             "chosen_regime": self.request.regime_at(date),
+            "own_regime": evaluation.own_regime,
             "fingerprint": fingerprint,
             "opening_run": self.opening.id if self.opening else None,
             "restates": sealed.id if sealed and sealed["fingerprint"] != fingerprint else None,
@@ -64,6 +67,7 @@ class Sitting:
             "settings": settings,
             "seed": settings.get("scenarios.seed"),
             "versions": versions(),
+            "processor": processor(),
             "extensions": extension_digests(self.request.extensions),
             "steps": [
                 {
@@ -80,18 +84,31 @@ class Sitting:
         }
 
 
-def recorded(workshop: Workshop, chain: Chain, run: Manifest | None) -> Evaluation | None:
+def recorded(workshop: Workshop, chain: Chain, run: Manifest) -> Evaluation:
     """A past run as it was reported, on the files that the ledger kept."""
-    if run is None:
-        return None
+    opening = chain.opening_of(run)
     files = {path: workshop.store.file(digest) for path, digest in run["files"].items()}
     return Evaluation(
         workshop,
         Snapshot(run.date, files),
-        recorded(workshop, chain, chain.opening_of(run)),
+        recorded(workshop, chain, opening) if opening else None,
         run["regime"],
         reported={step["step"]: step["key"] for step in run["steps"]},
     )
+
+
+def extensions_of(runs: Sequence[Manifest], paths: Sequence[Path]) -> tuple[ModuleType, ...]:
+    """Load the files named, provided that they are the ones that made these runs."""
+    used = {digest: name for run in runs for name, digest in run["extensions"].items()}
+    given = {digest: name for name, digest in extension_digests(paths).items()}
+    if used.keys() != given.keys():
+        names = ", ".join((used | given)[digest] for digest in sorted(used.keys() ^ given.keys()))
+        remedy = (
+            "A stored extension is never run unasked: write it out with `chiusura files`, "
+            "read it, and name it with --extension."
+        )
+        raise BookError(Problem(f"These are not the run's extensions: see {names}.", remedy))
+    return load_extensions(paths)
 
 
 @contextmanager
@@ -120,14 +137,16 @@ def last_sitting(request: Request, run_earlier: Callable[[Sitting], object]) -> 
         chain = Chain(store.ledger)
         plan = make_plan(request, chain)
         waiting, opening = _inspected(request, workshop, chain, plan), plan.standing
-        if not waiting and opening and (evaluation := recorded(workshop, chain, opening)):
+        if not waiting and opening:
+            evaluation = recorded(workshop, chain, opening)
             yield Sitting(request, chain, evaluation, chain.opening_of(opening), [], opening)
         while waiting:
             evaluation, problems = waiting.popleft()
-            evaluation.previous = recorded(workshop, chain, opening)
+            evaluation.previous = recorded(workshop, chain, opening) if opening else None
             inputs = evaluation.inputs
             contents = [inputs.content(name).digest for name in inputs.given()]
-            store.keep_inputs(inputs.used_files().values(), contents)
+            files = [*inputs.used_files().values(), *extension_files(request.extensions).values()]
+            store.keep_inputs(files, contents)
             sitting = Sitting(request, chain, evaluation, opening, problems)
             if waiting:
                 run_earlier(sitting)
@@ -141,7 +160,7 @@ def _inspected(
     request: Request, workshop: Workshop, chain: Chain, plan: Plan
 ) -> deque[tuple[Evaluation, list[Problem]]]:
     """Each pending date with its gaps and warnings, provided that none has an error."""
-    previous = recorded(workshop, chain, plan.standing)
+    previous = recorded(workshop, chain, plan.standing) if plan.standing else None
     inspected: deque[tuple[Evaluation, list[Problem]]] = deque()
     for snapshot in plan.pending:
         previous = Evaluation(workshop, snapshot, previous, request.regime_at(snapshot.date))

@@ -64,8 +64,7 @@ def _run(request: Request) -> CloseResult:
 
     with last_sitting(request, run_as_job) as sitting:
         fresh = sitting.run is None
-        if fresh:
-            run_as_job(sitting)
+        run_as_job(sitting)
         ledger, path = sitting.evaluation.workshop.store.ledger, request.book.ledger_path
         notes = opening_warnings(request, sitting.chain)
         return CloseResult.of(ledger, path, sitting.record(), fresh=fresh, notes=notes)

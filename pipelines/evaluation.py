@@ -31,11 +31,13 @@ from chiusura.resources.steps import (
     Bundle,
     Check,
     Context,
+    Dated,
     Figures,
     Given,
     Input,
     Need,
     Previous,
+    Recomputed,
     Restated,
     Rules,
     Setting,
@@ -72,25 +74,19 @@ class Evaluation:
         self.computed: list[str] = []
         self._results: dict[str, StepResult | None] = {}
         self._bundles: dict[Bundle, Any] = {}
-        self._what_ifs: dict[str, Evaluation] = {}
+        self._others: dict[str, Evaluation] = {}
 
     @cached_property
     def regime(self) -> str:
-        if self.chosen_regime:
-            return regulation.require_regime(self.chosen_regime)
+        return regulation.require_regime(self.chosen_regime or self.own_regime)
+
+    @property
+    def own_regime(self) -> str:
+        """The regime that the book names, or else the one in force at the date."""
         settings = self.inputs.settings
         if written := settings.section(Company).regime:
             return regulation.require_regime(written, settings.file_of("regime"))
         return regulation.regime_in_force(self.snapshot.date)
-
-    @cached_property
-    def restated(self) -> "Evaluation | None":
-        if self.previous is None:
-            return None
-        regimes = self.subject_regimes
-        return replace(
-            self.previous, chosen_regime=self.regime, subject_regimes=regimes, reported=None
-        )
 
     def applies(self, declaration: Step | Check) -> bool:
         return declaration.when is None or bool(self.load(declaration.when))
@@ -167,6 +163,8 @@ class Evaluation:
                 return _narrowed(self.table(name), columns)
             case Given(schema):
                 return bool(self.inputs.paths(str(schema.name)))
+            case Dated(schema):
+                return self.inputs.is_dated(str(schema.name))
             case Figures():
                 return self.figures(*need.steps)
             case Settings(section):
@@ -176,7 +174,7 @@ class Evaluation:
             case Rules(subject, model):
                 regime = self.subject_regimes.get(subject, self.regime)
                 return model.model_validate(regulation.values(subject, self.snapshot.date, regime))
-            case Previous() | Restated() | WhatIf():
+            case Previous() | Recomputed() | Restated() | WhatIf():
                 other = self._elsewhere(need)
                 return other.load(need.need) if other else None
             case Bundle():
@@ -200,7 +198,7 @@ class Evaluation:
                 return content.digest_of(columns) if content else None
             case Settings() | Rules():
                 return self.load(need).model_dump()
-            case Previous() | Restated() | WhatIf():
+            case Previous() | Recomputed() | Restated() | WhatIf():
                 other = self._elsewhere(need)
                 return [other._fingerprint(need.need)] if other else None
             case Bundle():
@@ -212,14 +210,20 @@ class Evaluation:
             case _:
                 return self.load(need)
 
-    def _elsewhere(self, need: Previous | Restated | WhatIf) -> "Evaluation | None":
-        if not isinstance(need, WhatIf):
-            return self.previous if isinstance(need, Previous) else self.restated
-        key = canonical_json(need.settings)
-        if key not in self._what_ifs:
-            overrides = {**self.overrides, **need.settings}
-            self._what_ifs[key] = replace(self, overrides=overrides, reported=None)
-        return self._what_ifs[key]
+    def _elsewhere(self, need: Previous | Recomputed | Restated | WhatIf) -> "Evaluation | None":
+        changes: dict[str, Any]
+        if isinstance(need, WhatIf):
+            origin, changes = self, {"overrides": {**self.overrides, **need.settings}}
+        elif isinstance(need, Previous) or self.previous is None:
+            return self.previous
+        else:
+            law = self if isinstance(need, Restated) else self.previous
+            origin = self.previous
+            changes = {"chosen_regime": law.regime, "subject_regimes": law.subject_regimes}
+        key = canonical_json(changes)
+        if key not in self._others:
+            self._others[key] = replace(origin, workshop=self.workshop, reported=None, **changes)
+        return self._others[key]
 
     def _content(self, name: str) -> Content | None:
         result = self.result(catalogue().producers.get(name, ""))

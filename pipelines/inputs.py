@@ -21,6 +21,9 @@ from chiusura.resources.problems import BookError, Problem
 from chiusura.resources.reading.settings import ReadingSettings
 from chiusura.resources.reading.tables import Reading, files_for, read_table, stray_files
 
+# A date has one of these, so a new one takes the place of whichever was there.
+CURVE_SOURCES = ("curve", "market_rates", "eiopa_curves")
+
 
 class Inputs:
     def __init__(self, snapshot: Snapshot, store: Store, overrides: Mapping[str, Any]) -> None:
@@ -38,6 +41,9 @@ class Inputs:
         """The files behind a table."""
         schema = catalogue().inputs[name]
         return files_for(schema, self.snapshot.files, self.snapshot.date, self._reading_settings)
+
+    def is_dated(self, name: str) -> bool:
+        return any(path.startswith(f"{self.snapshot.date}/") for path in self.paths(name))
 
     def given(self) -> list[str]:
         return [name for name in sorted(catalogue().inputs) if self.paths(name)]

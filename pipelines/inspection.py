@@ -1,19 +1,18 @@
 """Reading and checking one date's inputs, before anything is calculated or stored."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
+
+from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.runner import InTurn
-from chiusura.pipelines.evaluation import Workshop
+from chiusura.pipelines.catalogue import catalogue
+from chiusura.pipelines.evaluation import Evaluation, Workshop
 from chiusura.resources.book import Book
+from chiusura.resources.digests import json_digest
 from chiusura.resources.extensions import load_extensions
 from chiusura.resources.ledger.database import scratch_ledger
 from chiusura.resources.ledger.store import Store
-
-from chiusura.assets.common.findings import Finding
-from chiusura.pipelines.catalogue import catalogue
-from chiusura.pipelines.evaluation import Evaluation
-from chiusura.resources.digests import json_digest
 from chiusura.resources.problems import BookError, Problem
 from chiusura.resources.steps import Check
 
@@ -21,7 +20,7 @@ from chiusura.resources.steps import Check
 def inspect(evaluation: Evaluation) -> list[Problem]:
     """Every problem at once. A check that needs an unreadable table waits until that is sound."""
     try:
-        evaluation.regime  # noqa: B018 (reads and checks company.toml)
+        evaluation.own_regime  # noqa: B018 (reads and checks company.toml)
         problems = evaluation.inputs.strays()
     except BookError as error:
         return list(error.problems)
@@ -36,15 +35,21 @@ def inspect(evaluation: Evaluation) -> list[Problem]:
     return distinct(problems)
 
 
+def scratch_evaluations(book: Book, extensions: Sequence[Path] = ()) -> Iterator[Evaluation]:
+    """Each of the book's dates in turn. The book's ledger is neither read nor written."""
+    workshop = Workshop(Store(scratch_ledger()), InTurn(), load_extensions(extensions))
+    evaluation = None
+    for date in book.dates():
+        evaluation = Evaluation(workshop, book.snapshot(date), evaluation)
+        yield evaluation
+
+
 def inspect_book(book: Book, date: str | None, extensions: Sequence[Path]) -> list[Problem]:
-    """The problems of one date, or of every date. The ledger is neither read nor written."""
-    store = Store(scratch_ledger())
-    workshop = Workshop(store, InTurn(), load_extensions(extensions))
-    last, evaluation = book.choose_date(date), None
+    """The problems of one date, or of every date."""
+    last = book.choose_date(date)
     problems: list[Problem] = []
-    for day in (day for day in book.dates() if day <= last):
-        evaluation = Evaluation(workshop, book.snapshot(day), evaluation)
-        if date is None or day == last:
+    for evaluation in scratch_evaluations(book, extensions):
+        if date is None or evaluation.snapshot.date == last:
             problems += inspect(evaluation)
     return distinct(problems)
 

@@ -66,6 +66,10 @@ class BookSettings:
         return self.files[0]
 
     def _parse(self) -> Iterator[Problem]:
+        for path, written in self._written.items():
+            for name in (name for name in written if name.endswith("_what_if")):
+                remedy = "Move it to what_if/<name>/company.toml, which `sensitivities` reads."
+                yield Problem("A what-if is never part of a close.", remedy, path, column=name)
         sections = catalogue().sections
         for name, model in sections.items():
             top = {
@@ -93,6 +97,13 @@ class BookSettings:
                 value = "" if isinstance(item["input"], dict) else f", but it is {item['input']!r}"
                 message, remedy = f"{reason}{value}.", "Correct the value."
             yield Problem(message, remedy, self.file_of(key), column=key)
+
+
+def dotted(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """{"tax": {"rate": 0.3}} as {"tax.rate": 0.3}."""
+    flat = {name: value for name, value in settings.items() if not isinstance(value, dict)}
+    sections = {name: keys for name, keys in settings.items() if isinstance(keys, dict)}
+    return flat | {f"{name}.{key}": keys[key] for name, keys in sections.items() for key in keys}
 
 
 def _remedy(key: str, known: list[str]) -> str:

@@ -77,13 +77,25 @@ class Book:
             too_large = [size_problem(path, size) for path, (size, _) in listed.items()]
             if any(too_large):
                 raise BookError(*filter(None, too_large))
-            digests = {path: self._digest(path) for path in listed}
+            files = {path: self._file(path) for path in listed}
             if self.listing(date) != listed:
                 raise BookError(Problem("The book changed while it was being read.", _TRY_AGAIN))
         except OSError as error:
             raise self._unreadable(error) from error
-        files = {path: File(key, partial(self._read, path, key)) for path, key in digests.items()}
         return Snapshot(date, files)
+
+    def what_ifs(self, date: dt.date) -> dict[str, dict[str, File]]:
+        """The files of each folder under what_if/. A date's own takes the place of a top one."""
+        homes = [self.folder / "what_if", self.folder / str(date) / "what_if"]
+        folders = {path.name: path for home in homes for path in sorted(home.glob("*/"))}
+        return {
+            name: {
+                path.relative_to(folder).as_posix(): self._file(str(path))
+                for path in sorted(folder.rglob("*"))
+                if path.is_file() and is_book_file(path.relative_to(folder).as_posix())
+            }
+            for name, folder in folders.items()
+        }
 
     def _paths(self, date: dt.date) -> Iterator[Path]:
         for entry in self.folder.iterdir():
@@ -94,9 +106,10 @@ class Book:
             ):
                 yield from entry.rglob("*")
 
-    def _digest(self, path: str) -> str:
+    def _file(self, path: str) -> File:
         with (self.folder / path).open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        return File(digest, partial(self._read, path, digest))
 
     def _read(self, path: str, digest: str) -> bytes:
         try:

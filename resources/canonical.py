@@ -42,7 +42,7 @@ def to_arrow(frame: pd.DataFrame) -> pa.Table:
 
 def column_digest(column: pa.ChunkedArray) -> str:
     values = column.combine_chunks()
-    digest = hashlib.sha256(np.packbits(values.is_null().to_numpy(zero_copy_only=False)))
+    digest = hashlib.sha256(np.packbits(values.is_null().to_numpy(zero_copy_only=False)).data)
     if pa.types.is_string(values.type) or pa.types.is_large_string(values.type):
         texts = values.cast(pa.large_string()).fill_null("")
         digest.update(b"text")

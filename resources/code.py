@@ -78,6 +78,13 @@ def versions() -> dict[str, str]:
     return {"code": product_digest(), **supporting, **environment()}
 
 
+def processor() -> str:
+    """Maths libraries choose their instructions by processor, which can move a last bit."""
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return " ".join([model[1] if model else platform.processor(), *platform.libc_ver()]).strip()
+
+
 @cache
 def _source(module: str) -> str | None:
     parts = module.split(".")

@@ -3,18 +3,24 @@
 import importlib.util
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 
+from chiusura.resources.book import File
 from chiusura.resources.digests import bytes_digest
 from chiusura.resources.problems import BookError, Problem
 
 
 def extension_digests(paths: Sequence[Path]) -> dict[str, str]:
-    digests = {path.name: bytes_digest(_source(path)) for path in paths}
-    if len(digests) < len(paths):
+    return {name: file.digest for name, file in extension_files(paths).items()}
+
+
+def extension_files(paths: Sequence[Path]) -> dict[str, File]:
+    sources = {path.name: _source(path) for path in paths}
+    if len(sources) < len(paths):
         raise BookError(Problem("Two extensions have the same file name.", "Rename one."))
-    return digests
+    return {name: File(bytes_digest(text), partial(bytes, text)) for name, text in sources.items()}
 
 
 def load_extensions(paths: Sequence[Path]) -> tuple[ModuleType, ...]:

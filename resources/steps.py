@@ -37,6 +37,13 @@ class Given:
     schema: DataFrameSchema
 
 
+@dataclass(frozen=True, eq=False)
+class Dated:
+    """Whether this table's file is in the date's own folder, rather than at the top level."""
+
+    schema: DataFrameSchema
+
+
 @dataclass(frozen=True)
 class Table:
     """Another step's table. Empty if that step does not apply to the book."""
@@ -86,6 +93,13 @@ class Previous:
 
 
 @dataclass(frozen=True)
+class Recomputed:
+    """`need` on the previous date's inputs under today's code and its own regime, or None."""
+
+    need: "Need"
+
+
+@dataclass(frozen=True)
 class Restated:
     """`need` on the previous date's inputs under today's code and regime, or None."""
 
@@ -94,7 +108,10 @@ class Restated:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """`need` at this date with some settings changed, such as {"tax.rate": 0}."""
+    """`need` at this date with some settings changed, such as {"tax.rate": 0}.
+
+    It may reach a later step, provided that the settings switch the asking step off.
+    """
 
     need: "Need"
     settings: Mapping[str, Any]
@@ -117,12 +134,14 @@ class Context(Enum):
 Need: TypeAlias = (
     Input
     | Given
+    | Dated
     | Table
     | Figures
     | Settings
     | Setting
     | Rules
     | Previous
+    | Recomputed
     | Restated
     | WhatIf
     | Bundle

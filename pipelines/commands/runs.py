@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from chiusura.pipelines.commands.terminal import print_note
+from chiusura.pipelines.commands.terminal import print_note, say
 from chiusura.resources.problems import BookError, Problem
 
 if TYPE_CHECKING:
@@ -42,10 +42,11 @@ def choose_run(chain: "Chain", date: str | None, run: str | None) -> "Manifest":
 
 
 @contextmanager
-def open_run(book: Path, date: str | None, run: str | None) -> Iterator[tuple["Ledger", "Manifest"]]:
-    from chiusura.pipelines.plan import to_standard_error
+def open_run(
+    book: Path, date: str | None, run: str | None
+) -> Iterator[tuple["Ledger", "Manifest"]]:
     from chiusura.resources.ledger.database import open_ledger
     from chiusura.resources.ledger.manifests import Chain
 
-    with open_ledger(ledger_path(book), to_standard_error) as ledger:
+    with open_ledger(ledger_path(book), say) as ledger:
         yield ledger, choose_run(Chain(ledger), date, run)

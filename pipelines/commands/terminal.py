@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -22,6 +23,10 @@ def console(*, errors: bool = False) -> Console:
     return Console(
         stderr=errors, markup=False, emoji=False, highlight=False, soft_wrap=True, width=_UNLIMITED
     )
+
+
+def say(message: str) -> None:
+    print(_plain(message), file=sys.stderr, flush=True)
 
 
 def print_note(severity: str, text: str) -> None:

@@ -14,6 +14,9 @@ _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 def run_as_job(sitting: Sitting) -> None:
+    """Does nothing for a run that the ledger has already."""
+    if sitting.run is not None:
+        return
     book, evaluation = sitting.request.book, sitting.evaluation
     date, steps = str(evaluation.snapshot.date), evaluation.steps()
     started = time.monotonic()
@@ -23,7 +26,9 @@ def run_as_job(sitting: Sitting) -> None:
         definitions = dg.Definitions(
             assets_of(book, steps, evaluation.inputs.given()),
             jobs=[close_job(book, steps)],
-            resources={names.resource_name(book): dg.ResourceDefinition.hardcoded_resource(sitting)},
+            resources={
+                names.resource_name(book): dg.ResourceDefinition.hardcoded_resource(sitting)
+            },
         )
         job = definitions.resolve_job_def(names.job_name(book))
         with dg.DagsterInstance.from_config(str(dagster_home(book))) as instance:

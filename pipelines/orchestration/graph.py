@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import dagster as dg
 
@@ -32,7 +33,7 @@ def assets_of(book: Book, steps: Sequence[str], inputs: Collection[str]) -> list
     ]
 
 
-def close_job(book: Book, steps: Sequence[str]) -> "dg.UnresolvedAssetJobDefinition":  # type: ignore[name-defined]
+def close_job(book: Book, steps: Sequence[str]) -> Any:  # Dagster does not export the type
     keys = [names.step_key(book, name) for name in (*steps, names.FINAL_ASSET)]
     return dg.define_asset_job(
         names.job_name(book),
@@ -72,7 +73,7 @@ def _step_asset(book: Book, step: Step, shown: Collection[dg.AssetKey]) -> dg.As
     )
     def run_step(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
         sitting: Sitting = getattr(context.resources, names.resource_name(book))
-        with _as_failure():
+        with as_failure():
             result = sitting.evaluation.result(step.name)
         checks = [_check(name, result) for name in step.controls]
         if result is None:
@@ -99,7 +100,7 @@ def _manifest_asset(book: Book, steps: Sequence[str]) -> dg.AssetsDefinition:
     )
     def record(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
         sitting: Sitting = getattr(context.resources, names.resource_name(book))
-        with _as_failure():
+        with as_failure():
             run = sitting.record()
         context.instance.add_run_tags(context.run.run_id, {names.RUN_TAG: run.id})
         facts = {"run": run.id, "regime": run["regime"], "gaps": run["gaps"]}
@@ -125,7 +126,7 @@ def _check(name: str, result: StepResult | None) -> dg.AssetCheckResult:
 
 
 @contextmanager
-def _as_failure() -> Iterator[None]:
+def as_failure() -> Iterator[None]:
     try:
         yield
     except BookError as error:

@@ -70,7 +70,7 @@ def _sources(book: Book, step: Step, schema: DataFrameSchema, name: str) -> list
     """The sources that a column declares, or else the columns of its name that the step reads."""
     sources = declared(schema)[name].get("sources") or [
         f"book/{need.schema.name}.{name}" if isinstance(need, Input) else f"{need.name}.{name}"
-        for need in leaves(step.needs.values(), earlier_dates=False)
+        for need in leaves(step.needs.values(), elsewhere=False)
         if isinstance(need, Input | Table) and (need.columns is None or name in need.columns)
     ]
     found = []

@@ -7,7 +7,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,11 @@ class Ledger:
 
     def rows(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
         return self.execute(sql, *parameters).fetchall()
+
+    def records(self, sql: str, *parameters: Any) -> list[dict[str, Any]]:
+        found = self.execute(sql, *parameters)
+        names = [column[0] for column in found.description]
+        return [dict(zip(names, row, strict=True)) for row in found.fetchall()]
 
     def append(self, table: str, rows: Any) -> None:
         """Add an Arrow table's rows, matching columns by name."""
@@ -83,15 +88,15 @@ def scratch_ledger() -> Ledger:
 
 
 @contextmanager
-def open_ledger(path: Path, say: Say, *, write: bool = False) -> Iterator[Ledger]:
+def open_ledger(path: Path, say: Say, *, write: bool = False, create: bool = True, patience: float | None = None) -> Iterator[Ledger]:
     """Open a ledger, waiting for whoever holds it. A writer creates or upgrades it."""
-    if not write and not path.is_file():
+    if not (write and create) and not path.is_file():
         raise BookError(Problem("There is no ledger.", "Close the book first.", str(path)))
     try:
         with _IN_USE[path.resolve()] if write else nullcontext():
             if not path.exists():
                 _create(path)
-            with _connect(path, say, write) as connection:
+            with _connect(path, say, write, patience) as connection:
                 ledger = Ledger(connection)
                 version = _format_of(ledger, path)
                 if write or version == len(migrations()):
@@ -99,14 +104,29 @@ def open_ledger(path: Path, say: Say, *, write: bool = False) -> Iterator[Ledger
                     yield ledger
                     return
                 # A reader never changes a ledger, so it reads an upgraded copy.
-                with tempfile.TemporaryDirectory() as folder:
-                    for part in path.parent.glob(f"{path.name}*"):
-                        if part.is_file():
-                            shutil.copyfile(part, Path(folder, part.name))
-                    with open_ledger(Path(folder, path.name), say, write=True) as copy:
-                        yield copy
+                with _copy_of(path, say) as copy:
+                    yield copy
     except duckdb.Error as error:
         raise _failure(path, error) from error
+
+
+@contextmanager
+def open_copy(path: Path, say: Say) -> Iterator[Ledger]:
+    """A throwaway copy, for work that reuses a ledger's steps but must leave it as it is."""
+    with ExitStack() as stack:
+        with open_ledger(path, say):
+            copy = stack.enter_context(_copy_of(path, say))
+        yield copy
+
+
+@contextmanager
+def _copy_of(path: Path, say: Say) -> Iterator[Ledger]:
+    with tempfile.TemporaryDirectory() as folder:
+        for part in (path, path.with_name(f"{path.name}.wal")):
+            if part.exists():
+                shutil.copyfile(part, Path(folder, part.name))
+        with open_ledger(Path(folder, path.name), say, write=True) as copy:
+            yield copy
 
 
 def _create(path: Path) -> None:
@@ -126,8 +146,9 @@ def _create(path: Path) -> None:
         raise _failure(path, error) from error
 
 
-def _connect(path: Path, say: Say, write: bool) -> duckdb.DuckDBPyConnection:
-    patience = float(os.environ.get("CHIUSURA_LOCK_WAIT", "600"))
+def _connect(path: Path, say: Say, write: bool, patience: float | None) -> duckdb.DuckDBPyConnection:
+    if patience is None:
+        patience = float(os.environ.get("CHIUSURA_LOCK_WAIT", "600"))
     deadline = time.monotonic() + patience
     told = False
     while True:

@@ -1,4 +1,4 @@
-"""The hash chain of runs, seals and prunings."""
+"""The hash chain of runs, their seals and studies, and prunings."""
 
 import datetime as dt
 import getpass
@@ -56,6 +56,16 @@ class Chain:
         self._ledger.execute("INSERT INTO manifests VALUES (?, ?, ?, ?, ?)", *row)
         self.manifests.append(manifest)
         return manifest
+
+    def attach(self, kind: str, run: Manifest, facts: dict[str, Any]) -> None:
+        """Record a study of a run, such as its sensitivities, unless it is there already."""
+        known, facts = self.attached(kind, run), json.loads(canonical_json(facts))
+        if known is None or any(known.facts.get(name) != facts[name] for name in facts):
+            self.append(kind, run.date, {**facts, "run": run.id})
+
+    def attached(self, kind: str, run: Manifest) -> Manifest | None:
+        studies = [study for study in self.of_kind(kind) if study["run"] == run.id]
+        return studies[-1] if studies else None
 
     def of_kind(self, kind: str, date: dt.date | None = None) -> list[Manifest]:
         return [

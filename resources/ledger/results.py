@@ -60,10 +60,8 @@ def find_results(ledger: Ledger, keys: Sequence[str]) -> dict[str, tuple[StepRes
     parts: dict[str, dict[str, Any]] = {key: {part: [] for part in _PARTS} for key, _, _ in steps}
     for part in _PARTS:
         sql = f"SELECT * EXCLUDE (position) FROM step_{part} WHERE {wanted} ORDER BY position"
-        found = ledger.execute(sql, list(parts))
-        names = [column[0] for column in found.description[1:]]
-        for key, *values in found.fetchall():
-            parts[key][part].append(dict(zip(names, values, strict=True)))
+        for row in ledger.records(sql, list(parts)):
+            parts[row.pop("key")][part].append(row)
     return {key: (StepResult(key, step, **parts[key]), digest) for key, step, digest in steps}
 
 

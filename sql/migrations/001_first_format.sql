@@ -6,7 +6,7 @@ CREATE TABLE ledger_format (version INTEGER NOT NULL);
 -- The hash chain. Each manifest names the digest of the one before, and of all that it covers.
 CREATE TABLE manifests (
     sequence INTEGER NOT NULL,
-    kind VARCHAR NOT NULL,  -- run, seal or prune
+    kind VARCHAR NOT NULL,  -- run, seal, sensitivities, reform or prune
     date DATE,
     digest VARCHAR NOT NULL,  -- of the text of the manifest; its first 12 digits are a run's id
     manifest VARCHAR NOT NULL  -- JSON

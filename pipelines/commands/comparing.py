@@ -1,0 +1,154 @@
+"""`diff`, `reform` and `sensitivities`: the graph on other inputs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from chiusura.pipelines.commands import options
+from chiusura.pipelines.commands.runs import ledger_path
+from chiusura.pipelines.commands.terminal import console, figure_text, print_json, print_table, say
+from chiusura.pipelines.headlines import HEADLINES
+
+if TYPE_CHECKING:
+    from chiusura.pipelines.evaluation import Evaluation
+    from chiusura.resources.ledger.manifests import Chain, Manifest
+
+commands = typer.Typer()
+_ROWS_SHOWN = 20
+
+
+@commands.command()
+def diff(
+    book: options.BookPath,
+    run_a: Annotated[str, typer.Argument(metavar="RUN_A")],
+    run_b: Annotated[str, typer.Argument(metavar="RUN_B")],
+    extension: options.Extensions = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Name the inputs that differ between two runs, and what each did to the figures."""
+    from chiusura.pipelines.audit.attribution import compare
+    from chiusura.pipelines.closing import extensions_of, recorded
+    from chiusura.pipelines.evaluation import Workshop
+    from chiusura.resources.compute import RememberingRunner, on_threads
+    from chiusura.resources.ledger.database import open_copy
+    from chiusura.resources.ledger.manifests import Chain
+    from chiusura.resources.ledger.store import Store
+
+    with open_copy(ledger_path(book), say) as ledger:
+        chain, store = Chain(ledger), Store(ledger)
+        runs = [chain.run(run_a), chain.run(run_b)]
+        runner = RememberingRunner(store, on_threads(None))
+        workshop = Workshop(store, runner, extensions_of(runs, extension or []))
+        first, second = (recorded(workshop, chain, run) for run in runs)
+        comparison = {"first": runs[0].id, "second": runs[1].id, **compare(first, second, say)}
+    (print_json if as_json else _print_comparison)(comparison)
+
+
+@commands.command()
+def reform(
+    book: options.BookPath,
+    date: options.Date = None,
+    regime: Annotated[str | None, typer.Option(help="Default: the newest.")] = None,
+    extension: options.Extensions = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Close a date, then show what another regime does to it, reform by reform."""
+    from chiusura.pipelines.audit.attribution import compare
+    from chiusura.pipelines.inspection import inspect, require_sound
+    from chiusura.resources import regulation
+
+    other = regulation.require_regime(regime or list(regulation.regimes())[-1])
+    with _closed(book, date, extension or []) as (chain, run, base):
+        reformed = replace(base, chosen_regime=other)
+        notes = [*require_sound(inspect(reformed)), *reformed.findings()]
+        known = {*run["gaps"], *run["warnings"]}
+        facts = {"run": run.id, "regime": other, **compare(base, reformed, say)}
+        facts["warnings"] = [str(note) for note in notes if str(note) not in known]
+        chain.attach("reform", run, facts)
+    for warning in facts["warnings"]:
+        say(f"warning: {warning}")
+    (print_json if as_json else _print_comparison)(facts)
+
+
+@commands.command()
+def sensitivities(
+    book: options.BookPath,
+    date: options.Date = None,
+    extension: options.Extensions = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """The ratio under a standard set of what-ifs, and under those that the book defines."""
+    from chiusura.pipelines import what_ifs
+    from chiusura.resources.book import Book
+
+    with _closed(book, date, extension or []) as (chain, run, base):
+        cases = what_ifs.sensitivities(Book(book), base, say)
+        chain.attach("sensitivities", run, {"sensitivities": cases})
+    if as_json:
+        print_json({"run": run.id, "date": run.date, "sensitivities": cases})
+        return
+    names = list(cases[0]["figures"])
+    rows = [
+        [case["description"], *(figure_text(name, case["figures"].get(name)) for name in names)]
+        for case in cases
+    ]
+    print_table(["", *names], rows, numeric=range(1, len(names) + 1))
+
+
+@contextmanager
+def _closed(
+    book: Path, date: str | None, extensions: list[Path]
+) -> Iterator[tuple["Chain", "Manifest", "Evaluation"]]:
+    from chiusura.pipelines.closing import last_sitting
+    from chiusura.pipelines.orchestration.execution import run_as_job
+    from chiusura.pipelines.plan import Request
+    from chiusura.resources.book import Book
+
+    opened = Book(book)
+    request = Request(opened, opened.choose_date(date), extensions=tuple(extensions))
+    with last_sitting(request, run_as_job) as sitting:
+        run_as_job(sitting)
+        yield sitting.chain, sitting.record(), replace(sitting.evaluation, reported=None)
+
+
+def _print_comparison(comparison: dict[str, Any]) -> None:
+    output = console()
+    for change in comparison["changes"]:
+        for line in _change_lines(change):
+            output.print(line)
+    if not comparison["changes"]:
+        output.print("The inputs are the same.")
+    moved = {name: item for name, item in comparison["figures"].items() if any(item["effects"].values())}
+    rows = []
+    for name, item in moved.items():
+        values = [figure_text(name, item[side]) for side in ("first", "second", "change")]
+        rows.append([f"{HEADLINES[name].strip()} ({name})", *values])
+        rows += [
+            [f"    {cause}", "", "", figure_text(name, effect)]
+            for cause, effect in item["effects"].items()
+            if effect != 0
+        ]
+    output.print()
+    if rows:
+        print_table(["", "first", "second", "change"], rows, numeric=[1, 2, 3])
+    else:
+        output.print("No headline figure moved.")
+
+
+def _change_lines(change: dict[str, Any]) -> Iterator[str]:
+    if change["kind"] == "table":
+        counts = ", ".join(f"{count:,} {how}" for how, count in change["rows"].items())
+        yield f"{change['name']} ({', '.join(change['files'])}): rows {counts}"
+        for how in ("added", "removed"):
+            yield from (f"    {how}: {row}" for row in change[how][:_ROWS_SHOWN])
+        for cell in change["changed"][:_ROWS_SHOWN]:
+            yield f"    {cell['row']}: {cell['column']} {cell['from']} -> {cell['to']}"
+    elif "from" in change:
+        parameters = f" ({', '.join(change['parameters'])})" if "parameters" in change else ""
+        yield f"{change['name']}: {change['from']} -> {change['to']}{parameters}"
+    else:
+        yield f"{change['name']}: another run of the previous date"
