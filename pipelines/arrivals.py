@@ -2,9 +2,9 @@
 
 import datetime as dt
 
+from chiusura.pipelines.evaluation import Evaluation
 from chiusura.pipelines.inputs import CURVE_SOURCES
 from chiusura.pipelines.inspection import scratch_evaluations
-from chiusura.pipelines.evaluation import Evaluation
 from chiusura.resources.book import Book
 from chiusura.resources.ledger.database import open_ledger
 from chiusura.resources.ledger.manifests import Chain

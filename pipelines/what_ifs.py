@@ -41,7 +41,9 @@ def sensitivities(book: Book, base: Evaluation, say: Say) -> list[dict[str, Any]
         try:
             require_sound(inspect(evaluation))
         except BookError as error:
-            raise BookError(Problem(f"The what-if {name} is not sound."), *error.problems) from error
+            raise BookError(
+                Problem(f"The what-if {name} is not sound."), *error.problems
+            ) from error
     rows = []
     while cases:  # one at a time, so that each lets go of its tables
         name, description, evaluation = cases.pop(0)
@@ -67,17 +69,25 @@ def _own(book: Book, base: Evaluation) -> Iterator[tuple[str, str, Evaluation]]:
             settings = read_toml(f"what_if/{name}/{path}", files[path].read())
         regime = settings.pop("regime", base.regime)
         snapshot = _overlaid(base, tables, name)
-        yield name, name, replace(base, snapshot=snapshot, overrides=dotted(settings), chosen_regime=str(regime))
+        yield (
+            name,
+            name,
+            replace(base, snapshot=snapshot, overrides=dotted(settings), chosen_regime=str(regime)),
+        )
 
 
 def _overlaid(base: Evaluation, tables: Mapping[str, File], what_if: str) -> Snapshot:
     """The what-if's tables in place of the book's, as if they lay in the date's folder."""
     date, reading = base.snapshot.date, base.inputs.settings.section(ReadingSettings)
     new = {f"{date}/{path}": file for path, file in tables.items()}
-    found = {name: files_for(schema, new, date, reading) for name, schema in catalogue().inputs.items()}
+    found = {
+        name: files_for(schema, new, date, reading) for name, schema in catalogue().inputs.items()
+    }
     if unread := new.keys() - {path for paths in found.values() for path in paths}:
         file = f"what_if/{what_if}/{min(unread).partition('/')[2]}"
-        raise BookError(Problem("This file is no table.", "Name it after the table it replaces.", file))
+        raise BookError(
+            Problem("This file is no table.", "Name it after the table it replaces.", file)
+        )
     replaced = {name for name, paths in found.items() if paths}
     if replaced & set(CURVE_SOURCES):
         replaced |= set(CURVE_SOURCES)

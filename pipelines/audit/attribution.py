@@ -94,7 +94,9 @@ def _next_sound(
     movable = [change for change in left if change.apply]
     for size in range(1, min(2, len(left) - 1) + 1):
         for group in combinations(movable, size):
-            trial = reduce(lambda state, item: item.apply(state) if item.apply else state, group, current)
+            trial = reduce(
+                lambda state, item: item.apply(state) if item.apply else state, group, current
+            )
             try:
                 require_sound(inspect(trial))
                 say(f"Closing again with {_title(group)}")

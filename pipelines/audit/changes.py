@@ -18,7 +18,7 @@ _ROWS_LISTED = 200
 
 @dataclass(frozen=True)
 class Change:
-    """One difference, and how to make it to an evaluation. With no `apply` it cannot stand alone."""
+    """One difference, and how to make it. With no `apply` it cannot be made alone."""
 
     name: str
     detail: dict[str, Any]
@@ -45,7 +45,9 @@ def _reforms(first: Evaluation, second: Evaluation) -> Iterator[Change]:
         new = regulation.values(subject, first.snapshot.date, second.regime)
         if moved := sorted(name for name in old | new if old.get(name) != new.get(name)):
             detail = {"kind": "regime", "from": first.regime, "to": second.regime}
-            yield Change(f"regime: {subject}", detail | {"parameters": moved}, partial(adopt, subject))
+            yield Change(
+                f"regime: {subject}", detail | {"parameters": moved}, partial(adopt, subject)
+            )
 
 
 def _settings(first: Evaluation, second: Evaluation) -> Iterator[Change]:
@@ -62,7 +64,9 @@ def _settings(first: Evaluation, second: Evaluation) -> Iterator[Change]:
 def _tables(first: Evaluation, second: Evaluation) -> Iterator[Change]:
     def adopt(name: str, evaluation: Evaluation) -> Evaluation:
         dropped = first.inputs.paths(name)
-        files = {path: file for path, file in evaluation.snapshot.files.items() if path not in dropped}
+        files = {
+            path: file for path, file in evaluation.snapshot.files.items() if path not in dropped
+        }
         files |= {path: second.snapshot.files[path] for path in second.inputs.paths(name)}
         return replace(evaluation, snapshot=Snapshot(evaluation.snapshot.date, files))
 

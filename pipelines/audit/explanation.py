@@ -13,7 +13,9 @@ from chiusura.resources.problems import BookError, Problem
 
 def explain(ledger: Ledger, run: Manifest, name: str, depth: int) -> dict[str, Any]:
     results = results_of(ledger, run)
-    figures = {item["name"]: {**item, "step": step.step} for step in results for item in step.figures}
+    figures = {
+        item["name"]: {**item, "step": step.step} for step in results for item in step.figures
+    }
     if name not in figures:
         remedy = f"{suggestion(name, figures)}`chiusura show BOOK figures` lists them."
         raise BookError(Problem(f"Run {run.id} has no figure '{name}'.", remedy))

@@ -27,7 +27,7 @@ def export(ledger: Ledger, run: Manifest, file: Path, say: Say) -> None:
 
 
 def prune(path: Path, everything: bool, say: Say) -> list[str]:
-    """Keep the runs ever sealed, those they open from, and unless `everything` each date's latest."""
+    """Keep the runs ever sealed, their openings, and unless `everything` each date's latest."""
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".prune-") as folder:
         draft = Path(folder, "pruned.duckdb")
         with ExitStack() as stack:

@@ -39,7 +39,10 @@ def opened_otherwise(chain: Chain, date: dt.date) -> list[Manifest]:
     return [
         run
         for run in map(chain.sealed, sorted(later))
-        if run and (opening := chain.opening_of(run)) and opening.date == date and opening != official
+        if run
+        and (opening := chain.opening_of(run))
+        and opening.date == date
+        and opening != official
     ]
 
 

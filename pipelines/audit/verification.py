@@ -15,6 +15,7 @@ from chiusura.resources.ledger.manifests import ID_LENGTH, Chain
 from chiusura.resources.ledger.memos import memo_digest
 from chiusura.resources.ledger.results import find_results
 
+_Uses = dict[str, tuple[str, list[str]]]  # by digest: its name, and the runs that use it
 _UNREADABLE = (duckdb.Error, pa.ArrowException, OSError, ValueError, TypeError, LookupError)
 
 
@@ -43,7 +44,11 @@ def _chain(ledger: Ledger) -> Iterator[str]:
             yield f"The manifest of {name} was changed."
         else:
             facts = json.loads(text)
-            if [facts["sequence"], facts["kind"], facts["date"]] != [sequence, kind, date and str(date)]:
+            if [facts["sequence"], facts["kind"], facts["date"]] != [
+                sequence,
+                kind,
+                date and str(date),
+            ]:
                 yield f"The row of {name} does not agree with its manifest."
             if facts["follows"] != last:
                 wanted = str(facts["follows"])[:ID_LENGTH]
@@ -55,8 +60,8 @@ def _stored(ledger: Ledger) -> Iterator[str]:
     """Every step, table and file: those that a run names, and those that a close might reuse."""
     runs = Chain(ledger).runs()
     results = find_results(ledger, [key for (key,) in ledger.rows("SELECT key FROM steps")])
-    contents = {key: ("", []) for (key,) in ledger.rows("SELECT content FROM contents")}
-    files = {key: ("", []) for (key,) in ledger.rows("SELECT DISTINCT file FROM file_parts")}
+    contents: _Uses = {key: ("", []) for (key,) in ledger.rows("SELECT content FROM contents")}
+    files: _Uses = {key: ("", []) for (key,) in ledger.rows("SELECT file FROM file_parts")}
     users: dict[str, list[str]] = {key: [] for key in results}
     for run in runs:
         named = [(contents, given["content"], name) for name, given in run["inputs"].items()]
@@ -72,7 +77,7 @@ def _stored(ledger: Ledger) -> Iterator[str]:
             known[key] = (name, [*known.get(key, ("", []))[1], run.id])
     for key, (result, digest) in results.items():
         if result.digest != digest:
-            yield f"A figure, finding or control of step {result.step} was changed{_in(users[key])}."
+            yield f"A figure or note of step {result.step} was changed{_in(users[key])}."
     for key, (name, run_ids) in contents.items():
         if fault := _content_fault(ledger, key, name):
             yield f"{fault}{_in(run_ids)}."

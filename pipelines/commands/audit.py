@@ -39,7 +39,9 @@ def seal(
     book: options.BookPath,
     date: Annotated[str, typer.Option(help="The month end to seal.")],
     by: Annotated[str | None, typer.Option(help="Who seals it. Default: your login.")] = None,
-    reason: Annotated[str | None, typer.Option(help="Needed for gaps, or to replace a seal.")] = None,
+    reason: Annotated[
+        str | None, typer.Option(help="Needed for gaps, or to replace a seal.")
+    ] = None,
 ) -> None:
     """Make the latest run of a date the official one, and print a digest to file elsewhere."""
     from chiusura.pipelines.audit import sealing
@@ -51,7 +53,9 @@ def seal(
     with open_ledger(Book(book).ledger_path, say, write=True, create=False) as ledger:
         sealed = sealing.seal(ledger, day, by, reason)
         for later in sealing.opened_otherwise(Chain(ledger), day):
-            print_note("warning", f"The sealed run of {later.date} opens from another run of {day}.")
+            print_note(
+                "warning", f"The sealed run of {later.date} opens from another run of {day}."
+            )
     say(f"Run {sealed['run']} is the official one for {day}. File this digest outside the book:")
     print(sealed.digest)
 

@@ -122,7 +122,9 @@ def _print_comparison(comparison: dict[str, Any]) -> None:
             output.print(line)
     if not comparison["changes"]:
         output.print("The inputs are the same.")
-    moved = {name: item for name, item in comparison["figures"].items() if any(item["effects"].values())}
+    moved = {
+        name: item for name, item in comparison["figures"].items() if any(item["effects"].values())
+    }
     rows = []
     for name, item in moved.items():
         values = [figure_text(name, item[side]) for side in ("first", "second", "change")]

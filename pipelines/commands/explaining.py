@@ -60,7 +60,9 @@ def _lines(explanation: dict[str, Any]) -> Iterator[str]:
 def _figure_lines(figure: dict[str, Any], indent: str) -> Iterator[str]:
     marks = [] if figure["origin"] == "computed" else [figure["origin"]]
     marks += [f"includes {', '.join(figure['includes'])}"] if figure["includes"] else []
-    value = figure_text(figure["name"], figure["value"], 2 if abs(figure["value"] or 0) > 100 else 4)
+    value = figure_text(
+        figure["name"], figure["value"], 2 if abs(figure["value"] or 0) > 100 else 4
+    )
     yield f"{indent}{figure['name']} = {value}" + (f"  [{'; '.join(marks)}]" if marks else "")
     article = f" ({figure['article']})" if figure["article"] else ""
     yield _wrapped(figure["formula"] + article, f"{indent}  | ")

@@ -43,7 +43,9 @@ def serve(book: Book, port: int, extensions: Sequence[Path], automate: bool) -> 
     with tempfile.TemporaryDirectory() as nowhere:
         child = subprocess.Popen(command, cwd=nowhere, env=environment, start_new_session=True)
         try:
-            print(f"The Dagster UI is starting at http://{HOST}:{port}. Ctrl-C stops it.", flush=True)
+            print(
+                f"The Dagster UI is starting at http://{HOST}:{port}. Ctrl-C stops it.", flush=True
+            )
             return 1 if child.wait() else 0
         except KeyboardInterrupt:
             return 0
@@ -65,4 +67,6 @@ def _require_free(port: int) -> None:
     try:
         socket.create_server((HOST, port)).close()
     except OSError as error:
-        raise BookError(Problem(f"Port {port} is not free.", "Give another with --port.")) from error
+        raise BookError(
+            Problem(f"Port {port} is not free.", "Give another with --port.")
+        ) from error

@@ -88,7 +88,9 @@ def scratch_ledger() -> Ledger:
 
 
 @contextmanager
-def open_ledger(path: Path, say: Say, *, write: bool = False, create: bool = True, patience: float | None = None) -> Iterator[Ledger]:
+def open_ledger(
+    path: Path, say: Say, *, write: bool = False, create: bool = True, patience: float | None = None
+) -> Iterator[Ledger]:
     """Open a ledger, waiting for whoever holds it. A writer creates or upgrades it."""
     if not (write and create) and not path.is_file():
         raise BookError(Problem("There is no ledger.", "Close the book first.", str(path)))
@@ -146,7 +148,9 @@ def _create(path: Path) -> None:
         raise _failure(path, error) from error
 
 
-def _connect(path: Path, say: Say, write: bool, patience: float | None) -> duckdb.DuckDBPyConnection:
+def _connect(
+    path: Path, say: Say, write: bool, patience: float | None
+) -> duckdb.DuckDBPyConnection:
     if patience is None:
         patience = float(os.environ.get("CHIUSURA_LOCK_WAIT", "600"))
     deadline = time.monotonic() + patience
