@@ -36,7 +36,7 @@ def actuals_findings(actuals: pd.DataFrame, names: Collection[str]) -> Iterator[
     """`names` includes the previous date's products, which may have ended in the period."""
     yield from unknown_names(actuals["product"], names, "actuals", _KNOWN_IN)
     yield from rows_where(
-        (actuals["amount"] < 0) & (actuals["item"] != "investment_return"),
+        (actuals["amount"] < 0) & ~actuals["item"].str.startswith("investment_return"),
         "actuals",
         "amount",
         "A negative amount is read as a refund.",

@@ -9,6 +9,7 @@ ACTUAL_ITEMS = (
     "claims",
     "investment_components",
     "investment_return",
+    "investment_return_in_oci",
     "reinsurance_premiums",
     "reinsurance_recoveries",
 )
@@ -21,7 +22,7 @@ ACTUALS = table(
         "item": text(
             "claims is the insurance part of benefits. investment_components are surrenders, "
             "maturities and the account part of death benefits. investment_return is earned on "
-            "the underlying items.",
+            "the underlying items, and investment_return_in_oci is the part of it shown in OCI.",
             choices=ACTUAL_ITEMS,
         ),
         "amount": amount("Positive in the item's usual direction: received, paid or earned."),
