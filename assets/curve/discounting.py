@@ -41,12 +41,16 @@ class Curve:
         """Discount factors. A time beyond the last maturity is refused, never extrapolated."""
         times = np.asarray(years, dtype=float)
         if times.size and times.max() > self.horizon + _ROUNDING:
+            reach = f"The curve ends at {self.horizon:g} years"
+            remedy = "Extend the curve, or give market_rates, from which the close extrapolates."
+            if not self.horizon:
+                reach = "The book has no curve at this date"
+                remedy = "Give a curve, market_rates or EIOPA's workbook."
             raise Refusal(
                 Finding(
                     "error",
-                    f"The curve ends at {self.horizon:g} years, but a cash flow falls at "
-                    f"{times.max():.4g} years.",
-                    "Extend the curve, or give market_rates, from which the close extrapolates.",
+                    f"{reach}, but a cash flow falls at {times.max():.4g} years.",
+                    remedy,
                     "curve",
                     "maturity",
                 )

@@ -1,0 +1,157 @@
+"""What can be wrong with a book's rates before any curve is built."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from chiusura.assets.common.findings import Finding, rows_where, suggestion
+from chiusura.assets.curve.basic import QUOTE_PARAMETERS, missing_parameters
+from chiusura.assets.curve.rules import VolatilityRules
+from chiusura.assets.curve.settings import CurveSettings
+from chiusura.assets.curve.sources import Source, Sources
+from chiusura.assets.curve.volatility import NOTHING_PUBLISHED
+
+# Outside these bounds a rate was typed in per cent, unless the currency is a high-yielding one.
+_LOWEST, _HIGHEST = -0.05, 0.25
+_HIGH_YIELDING = ("ARS", "BRL", "EGP", "NGN", "RUB", "TRY", "UAH")
+_TITLES = {"curve": "curve", "market_rates": "market_rates", "eiopa_curves": "an EIOPA workbook"}
+
+
+def curve_findings(sources: Sources, volatility: VolatilityRules) -> Iterator[Finding]:
+    typed = {"curve": sources.curve, "market_rates": sources.market_rates}
+    currencies = {sources.home, *sources.settings.currencies}
+    for name, table in typed.items():
+        yield from _typed_rates(table, name, sources.home)
+        currencies |= set(table["currency"].dropna().str.upper())
+    for currency in sorted(currencies):
+        yield from _source(sources, currency)
+    yield from _adjustment(sources, volatility)
+    if sources.home in sources.settings.currencies:
+        message = f"{sources.home} is the company's own currency."
+        yield _setting(f"curve.currencies.{sources.home}", message, "Move these keys to [curve].")
+
+
+def malformed_currencies(codes: pd.Series, table: str) -> Iterator[Finding]:
+    malformed = codes.notna() & ~codes.str.fullmatch("[A-Za-z]{3}")
+    remedy = "Give its three-letter ISO code, such as USD."
+    return rows_where(malformed, table, "currency", "This is not a currency.", remedy)
+
+
+def _setting(key: str, message: str, remedy: str) -> Finding:
+    return Finding("error", message, remedy, "company", key)
+
+
+def _typed_rates(table: pd.DataFrame, name: str, home: str) -> Iterator[Finding]:
+    yield from malformed_currencies(table["currency"], name)
+    currency = table["currency"].fillna(home).str.upper()
+    yield from rows_where(
+        table["maturity"] <= 0,
+        name,
+        "maturity",
+        "A maturity is not above zero.",
+        "Remove the row: the discount factor at time 0 is always 1.",
+    )
+    yield from rows_where(
+        pd.concat([currency, table["maturity"].round(6)], axis=1).duplicated(keep=False),
+        name,
+        "maturity",
+        "A maturity is given twice for one currency.",
+        "Keep one row. A blank currency is the company's.",
+    )
+    for column in (column for column in ("rate", "up", "down") if column in table):
+        rates, highest = table[column], _HIGHEST * (2 if column == "up" else 1)
+        too_high = rates.gt(highest) & (rates.gt(4 * highest) | ~currency.isin(_HIGH_YIELDING))
+        yield from rows_where(
+            too_high | rates.lt(_LOWEST),
+            name,
+            column,
+            "The rate is too large for a decimal: it looks like a percentage without its sign.",
+            "Write 2.5% or 0.025, not 2.5.",
+        )
+        yield from rows_where(
+            rates.isna() & rates.notna().groupby(currency).transform("any"),
+            name,
+            column,
+            "The shocked curve is given at some maturities only.",
+            "Fill the column in, or leave all of it blank to have it computed.",
+        )
+
+
+def _source(sources: Sources, currency: str) -> Iterator[Finding]:
+    candidates = sources.candidates(currency)
+    if len(candidates) > 1:
+        titles = " and ".join(_TITLES[source.table] for source in candidates)
+        yield Finding(
+            "error",
+            f"There is more than one source of the {currency} curve at this date: {titles}.",
+            "Keep one. A source in the date's folder overrides one at the top level.",
+            candidates[0].table,
+        )
+    elif candidates:
+        yield from _parameters(sources, currency, candidates[0])
+    stale = candidates and not sources.dated[candidates[0].table] and sources.dated["eiopa_curves"]
+    if len(sources.eiopa_curves) and (not candidates or (stale and currency == sources.home)):
+        heading = sources.workbook_column(currency) or currency
+        section = "curve" if currency == sources.home else f"curve.currencies.{currency}"
+        yield _setting(
+            f"{section}.country",
+            f"The EIOPA workbook has no column '{heading}'.",
+            suggestion(heading, sources.eiopa_curves["country"].unique()) + "Name its column.",
+        )
+
+
+def _parameters(sources: Sources, currency: str, source: Source) -> Iterator[Finding]:
+    conventions = sources.conventions(currency, source)
+    point, section = conventions.parameter("last_liquid_point"), conventions.section
+    if source.table == "market_rates":
+        yield from missing_parameters(conventions)
+        if point and source.rows["maturity"].min() > point:
+            message = f"No quote in {currency} is within the last liquid point of {point:g} years."
+            yield Finding("error", message, "Give maturities in years.", source.table, "maturity")
+    if conventions.settings.liquid_weights and point and min(conventions.liquid_weights()) < point:
+        message = f"A weight is given for a tenor below the first smoothing point, {point:g} years."
+        yield _setting(f"{section}.liquid_weights", message, "Weight that point and later tenors.")
+    if source.table == "market_rates":
+        return
+    for name in (*QUOTE_PARAMETERS, "convergence_period", "alpha"):
+        given, published = getattr(conventions.settings, name), conventions.published.get(name)
+        idle = name == "credit_risk_adjustment" if published is None else given != published
+        if given and idle:
+            yield Finding(
+                "warning",
+                f"The basic rates of {_TITLES[source.table]} are not changed by this key.",
+                "Remove the key, or give market_rates to build the curve with it.",
+                "company",
+                f"{section}.{name}",
+            )
+
+
+def _adjustment(sources: Sources, rules: VolatilityRules) -> Iterator[Finding]:
+    settings, source = sources.settings, sources.chosen(sources.home)
+    if settings.volatility_adjustment is True and settings.risk_corrected_spread is None:
+        published = source.rows.get("volatility_adjustment") if source else None
+        if published is None or published.isna().all():
+            yield NOTHING_PUBLISHED
+    if settings.volatility_adjustment is True:
+        yield from _adjustment_parts(settings, rules)
+    elif settings.volatility_adjustment is not False:
+        for key in ("risk_corrected_spread", "country_spread", "sensitivity_ratio"):
+            if getattr(settings, key) is not None:
+                message = "A volatility adjustment given as a rate is used as it is."
+                remedy = "Remove this key, or set curve.volatility_adjustment = true."
+                yield _setting(f"curve.{key}", message, remedy)
+
+
+def _adjustment_parts(settings: CurveSettings, rules: VolatilityRules) -> Iterator[Finding]:
+    if settings.country_spread is not None and settings.risk_corrected_spread is None:
+        message = "The country's spread is compared with the currency's, which is not given."
+        yield _setting("curve.risk_corrected_spread", message, "Give both, or neither.")
+    if not rules.uses_sensitivity_ratio:
+        return
+    factor, highest = settings.own_portfolio_factor, rules.highest_portfolio_factor
+    if factor is not None and factor > highest:
+        message = f"The factor may not exceed {highest:g}."
+        yield _setting("curve.own_portfolio_factor", message, "Give the capped factor.")
+    if settings.country_spread is not None and factor is None and settings.country_share is None:
+        message = "The macro adjustment needs the share of debt in the country's insurers' assets."
+        yield _setting("curve.country_share", message, "Give it, or remove curve.country_spread.")

@@ -1,0 +1,143 @@
+"""The payments of bonds and loans, and the spread at which they give the market value."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from chiusura.assets.common.findings import Finding, Refusal
+from chiusura.assets.holdings.markets import Market
+from chiusura.assets.holdings.positions import about
+from chiusura.assets.holdings.pricing import Pricer, quotient
+from chiusura.assets.holdings.schedule import coupon_schedule, years_until
+
+_USUAL_SPREADS = (-0.03, 0.25)
+_LARGE_MISPRICING = 0.05
+
+
+def valued_bonds(
+    held: pd.DataFrame, listed: pd.DataFrame, market: Market, date: dt.date, inflation: float
+) -> tuple[pd.DataFrame, pd.DataFrame, list[Finding]]:
+    """The positions with their spreads and durations, their payments, and what was assumed."""
+    bonds = held[(held["category"] == "bond") & (held["market_value"] != 0)]
+    listed = listed[listed["date"] > pd.Timestamp(date)]
+    is_listed = bonds["holding_id"].isin(listed["holding_id"])
+    dated, undated = (bonds[~is_listed & (bonds["maturity_date"].isna() == no)] for no in (0, 1))
+    parts = [
+        _listed_flows(listed[listed["holding_id"].isin(bonds["holding_id"])], date),
+        _coupon_flows(dated, market, date, inflation),
+        _single_flows(undated, market),
+    ]
+    flows = pd.concat(parts).astype({"holding_id": "str"})
+    flows = flows.sort_values(["holding_id", "time"], ignore_index=True)
+
+    pricer, prices = Pricer.of(held, flows, market), held["market_value"].to_numpy()
+    risk_free, spreads = pricer.values(np.zeros(len(held))), pricer.spreads(prices)
+    is_bond = held.index.isin(bonds.index)
+    if len(worthless := held[is_bond & (risk_free <= 0)]):
+        message = "The payments of this bond are worth nothing, but it has a market value."
+        raise Refusal(*about(worthless, "market_value", message, "Check its nominal and flows."))
+    unsized = held.index.isin(dated.index[dated["nominal"].isna()].union(undated.index))
+    scaled = is_bond & (unsized | np.isnan(spreads))
+    scale = np.where(scaled, quotient(prices, risk_free), 1.0)
+    spreads = np.where(scaled | ~is_bond, 0.0, spreads)
+    flows[["amount", "floating_nominal"]] *= scale[pricer.owner, None]
+
+    is_debt = held["category"] == "bond"
+    valued = held.assign(
+        nominal=held["nominal"].fillna(pd.Series(scale).where(held.index.isin(dated.index))),
+        spread=pd.Series(spreads).where(is_debt),
+        duration=held["duration"].fillna(pd.Series(pricer.durations(spreads))).where(is_debt),
+        term=held["holding_id"]
+        .map(flows.groupby("holding_id")["time"].max().to_dict())
+        .astype(float)
+        .fillna(pd.Series(years_until(held["maturity_date"], date))),
+    )
+    odd = ~valued["spread"].between(*_USUAL_SPREADS) & is_bond
+    odd &= np.abs(risk_free - prices) > _LARGE_MISPRICING * prices
+    assumed = _assumptions(undated, dated, held[scaled & ~unsized], held[odd])
+    return valued, flows, list(assumed)
+
+
+def _flows(ids: object, times: object, amounts: object) -> pd.DataFrame:
+    columns = {"holding_id": ids, "time": times, "amount": amounts}
+    return pd.DataFrame({name: np.asarray(column) for name, column in columns.items()}).assign(
+        floating_nominal=0.0, fixing_time=0.0
+    )
+
+
+def _listed_flows(listed: pd.DataFrame, date: dt.date) -> pd.DataFrame:
+    daily = listed.groupby(["holding_id", "date"], as_index=False)["amount"].sum()
+    return _flows(daily["holding_id"], years_until(daily["date"], date), daily["amount"])
+
+
+def _coupon_flows(
+    bonds: pd.DataFrame, market: Market, date: dt.date, inflation: float
+) -> pd.DataFrame:
+    """A bond with no nominal gets the payments of a nominal of 1, to be scaled."""
+    schedule = coupon_schedule(bonds["maturity_date"], bonds["coupon_frequency"].to_numpy(), date)
+    terms = bonds.iloc[schedule["owner"]].reset_index(drop=True)
+    time, start, frequency = (
+        schedule["time"].to_numpy(),
+        schedule["start"],
+        terms["coupon_frequency"],
+    )
+    fixing = np.maximum(start.to_numpy(), 0)
+    floats = terms["coupon_type"] == "floating"
+    # A floater's running coupon is already fixed. If it is not given, today's rate stands in.
+    unfixed = floats & (start > 0)
+    growth = market.discount(terms["currency"], fixing) / market.discount(terms["currency"], time)
+    forward = growth ** ((time - start) / (time - fixing)) - 1 + terms["margin"] / frequency
+    coupon = forward.where(unfixed | (floats & (terms["coupon"] == 0)), terms["coupon"] / frequency)
+    indexation = terms["index_ratio"] * (1 + inflation) ** time
+    nominal = terms["nominal"].fillna(1.0) * indexation.where(
+        terms["coupon_type"] == "index_linked", 1.0
+    )
+    flows = _flows(terms["holding_id"], time, nominal * (coupon + schedule["last"])).assign(
+        floating_nominal=nominal.where(unfixed, 0.0), fixing_time=np.where(unfixed, fixing, 0.0)
+    )
+    return flows[(flows["amount"] != 0) | unfixed]
+
+
+def _single_flows(bonds: pd.DataFrame, market: Market) -> pd.DataFrame:
+    """One payment, at the time that gives a zero-coupon bond the duration in the book."""
+    durations = np.maximum(bonds["duration"].to_numpy(), 1 / 365)
+    times = durations
+    for _ in range(8):
+        times = durations * market.discount(bonds["currency"], times) ** (-1 / times)
+    return _flows(bonds["holding_id"], times, np.ones(len(bonds)))
+
+
+def _assumptions(
+    undated: pd.DataFrame, dated: pd.DataFrame, unpriced: pd.DataFrame, odd: pd.DataFrame
+) -> Iterator[Finding]:
+    yield from about(
+        undated,
+        "maturity_date",
+        "With only a duration, the bond is taken as a zero-coupon bond of that duration.",
+        "Give its maturity_date, nominal and coupon, or its holding_cashflows.",
+        "warning",
+    )
+    yield from about(
+        dated[dated["nominal"].isna()],
+        "nominal",
+        "With no nominal, the bond's payments are scaled to its market value at a spread of zero.",
+        "Give its nominal.",
+        "warning",
+    )
+    yield from about(
+        unpriced,
+        "market_value",
+        "No spread takes the bond's payments to its market value, so they are scaled to it.",
+        "Check that the nominal and the market value are both for the whole holding.",
+        "gap",
+    )
+    yield from about(
+        odd,
+        "market_value",
+        f"The market value implies a spread outside {_USUAL_SPREADS[0]:.0%} to "
+        f"{_USUAL_SPREADS[1]:.0%}.",
+        "Check the nominal, the coupon and the maturity date.",
+        "warning",
+    )
