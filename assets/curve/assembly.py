@@ -51,7 +51,7 @@ def home_curves(
                 adjustment.value,
                 adjustment.formula,
                 "Directive 2009/138/EC, Art. 77d",
-                list(measured),
+                [name for name in measured if name == SENSITIVITY_RATIO],
             ),
             *_extrapolation_figures(basic),
         ],

@@ -9,7 +9,7 @@ from chiusura.assets.curve.basic import QUOTE_PARAMETERS, missing_parameters
 from chiusura.assets.curve.rules import VolatilityRules
 from chiusura.assets.curve.settings import CurveSettings
 from chiusura.assets.curve.sources import Source, Sources
-from chiusura.assets.curve.volatility import NOTHING_PUBLISHED
+from chiusura.assets.curve.volatility import NOTHING_PUBLISHED, needs_sensitivity_ratio
 
 # Outside these bounds a rate was typed in per cent, unless the currency is a high-yielding one.
 _LOWEST, _HIGHEST = -0.05, 0.25
@@ -17,7 +17,7 @@ _HIGH_YIELDING = ("ARS", "BRL", "EGP", "NGN", "RUB", "TRY", "UAH")
 _TITLES = {"curve": "curve", "market_rates": "market_rates", "eiopa_curves": "an EIOPA workbook"}
 
 
-def curve_findings(sources: Sources, volatility: VolatilityRules) -> Iterator[Finding]:
+def curve_findings(sources: Sources, volatility: VolatilityRules, kind: str) -> Iterator[Finding]:
     typed = {"curve": sources.curve, "market_rates": sources.market_rates}
     currencies = {sources.home, *sources.settings.currencies}
     for name, table in typed.items():
@@ -26,6 +26,9 @@ def curve_findings(sources: Sources, volatility: VolatilityRules) -> Iterator[Fi
     for currency in sorted(currencies):
         yield from _source(sources, currency)
     yield from _adjustment(sources, volatility)
+    if kind == "pension_fund" and needs_sensitivity_ratio(sources.settings, volatility):
+        message = "The volatility adjustment's sensitivity ratio is measured for insurers only."
+        yield _setting("curve.sensitivity_ratio", message, "Give it, from 0 to 1.")
     if sources.home in sources.settings.currencies:
         message = f"{sources.home} is the company's own currency."
         yield _setting(f"curve.currencies.{sources.home}", message, "Move these keys to [curve].")

@@ -46,7 +46,9 @@ INTEREST_SHOCKS = Rules("interest_shocks", InterestShockRules)
 VOLATILITY = Rules("volatility_adjustment", VolatilityRules)
 RATE_SHIFT = Setting(MarketWhatIf, "rates")
 
-curve_inputs = check(sources=SOURCES, volatility=VOLATILITY)(curve_findings)
+curve_inputs = check(sources=SOURCES, volatility=VOLATILITY, kind=Setting(Company, "kind"))(
+    curve_findings
+)
 
 curve = step(
     name="curve",

@@ -170,8 +170,8 @@ HOLDING_FLOWS = table(
     key=("holding_id", "time"),
 )
 
-FUND_VALUES = table(
-    "fund_values",
+FUND_HOLDINGS = table(
+    "fund_holdings",
     "The holdings of one fund together.",
     {
         "fund": _FUND,

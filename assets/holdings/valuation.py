@@ -41,7 +41,7 @@ def value_holdings(
         {
             "holding_values": values[list(HOLDING_VALUES.columns)],
             "holding_flows": flows,
-            "fund_values": values.groupby("fund", as_index=False)[amounts].sum(),
+            "fund_holdings": values.groupby("fund", as_index=False)[amounts].sum(),
         },
         [
             Figure(

@@ -1,0 +1,1 @@
+"""Market risk concentrations: exposures to one name beyond a share of all the assets."""

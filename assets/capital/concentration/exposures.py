@@ -1,0 +1,103 @@
+"""The concentration charge, name by name (Art. 182 to 187)."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.outcome import Figure, Outcome
+from chiusura.assets.common.settings import Parameters
+from chiusura.assets.holdings.rules import SovereignRules
+from chiusura.assets.holdings.treatments import with_treatments
+
+_NAMED_IN_A_GAP = 5
+
+
+class ConcentrationRules(Parameters):
+    """Lists run over the credit quality steps."""
+
+    thresholds: list[float]
+    factors: list[float]
+    sovereign_factors: list[float]
+    unrated_step: int
+    covered_threshold: float
+    covered_steps: list[int]
+    property_threshold: float
+    property_factor: float
+
+
+def concentration(
+    values: pd.DataFrame, funds: pd.DataFrame, rules: ConcentrationRules, sovereigns: SovereignRules
+) -> Outcome:
+    """The charge on any set of rows of holding_values, such as one ring-fenced fund's."""
+    linked = values["fund"].isin(funds.loc[funds["kind"] == "unit_linked", "fund"])
+    # Cash and derivatives belong to the counterparty default module.
+    in_base = values[~linked & ~values["category"].isin(["cash", "derivative"])]
+    in_base = in_base[in_base["market_value"] > 0]
+    base = math.fsum(in_base["market_value"])
+    exposed = _exposed(in_base, rules, sovereigns)
+    names = _single_names(exposed[exposed["name"].notna()], base, rules)
+    charge = Figure(
+        "concentration.charge",
+        math.sqrt(math.fsum(names["charge"] ** 2)),
+        "The root of the sum of squares, over single names, of the factor times the exposure above "
+        f"its threshold share of the assets, which come to {base:,.2f}.",
+        "Delegated Regulation (EU) 2015/35, Art. 183",
+    )
+    gaps = list(_nameless(exposed[exposed["name"].isna()]))
+    return Outcome({"concentration": names}, [charge], gaps)
+
+
+def _exposed(
+    values: pd.DataFrame, rules: ConcentrationRules, sovereigns: SovereignRules
+) -> pd.DataFrame:
+    """The holdings that can bear a charge, each with its name, treatment and step."""
+    treated = with_treatments(values, sovereigns)
+    step = treated["credit_quality_step"].fillna(rules.unrated_step).to_numpy(int)
+    building, legal = treated["category"] == "property", treated["treatment"]
+    covered, sovereign = legal == "covered", legal == "sovereign"
+    treatment = np.select(
+        [building, covered & np.isin(step, rules.covered_steps), covered, sovereign],
+        ["property", "covered", "other_covered", "sovereign"],
+        "ordinary",
+    )
+    free = (legal == "exempt") | (sovereign & (np.take(rules.sovereign_factors, step) == 0))
+    name = treated["group"].mask(building, treated["issuer"])
+    return treated.assign(name=name, treatment=treatment, step=step)[~free]
+
+
+def _single_names(exposed: pd.DataFrame, base: float, rules: ConcentrationRules) -> pd.DataFrame:
+    exposed = exposed.assign(
+        exposure=exposed["market_value"], weighted=exposed["market_value"] * exposed["step"]
+    )
+    names = exposed.groupby(["name", "treatment"], as_index=False)[["exposure", "weighted"]].sum()
+    step = np.ceil((names.pop("weighted") / names["exposure"]).round(9)).to_numpy(int)
+    building, treatment = names["treatment"] == "property", names["treatment"]
+    threshold = base * np.select(
+        [building, treatment == "covered"],
+        [rules.property_threshold, rules.covered_threshold],
+        np.take(rules.thresholds, step),
+    )
+    factor = np.select(
+        [building, treatment == "sovereign"],
+        [rules.property_factor, np.take(rules.sovereign_factors, step)],
+        np.take(rules.factors, step),
+    )
+    charge = factor * np.maximum(names["exposure"] - threshold, 0)
+    return names.assign(credit_quality_step=step, threshold=threshold, factor=factor, charge=charge)
+
+
+def _nameless(rows: pd.DataFrame) -> Iterator[Finding]:
+    if len(rows):
+        ids = ", ".join(rows["holding_id"].iloc[:_NAMED_IN_A_GAP])
+        more = len(rows) - _NAMED_IN_A_GAP
+        yield Finding(
+            "gap",
+            f"Holdings worth {math.fsum(rows['market_value']):,.0f} have no issuer, and are left "
+            f"out of concentration risk: {ids}{f' and {more:,} more' if more > 0 else ''}.",
+            "Name each one's issuer. For property, name the building.",
+            "holdings",
+            "issuer",
+        )
