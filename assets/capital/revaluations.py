@@ -1,0 +1,123 @@
+"""What each stress does to assets and liabilities, and the loss that follows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from chiusura.assets.capital.charges import Charge
+
+_LABELS = {"stress": "", "scenario": "", "fund": "", "product": "", "line": ""}
+_AMOUNTS = (
+    "assets_before",
+    "assets_after",
+    "assets_after_gross",
+    "liabilities_before",
+    "liabilities_after_net",
+    "liabilities_after_gross",
+)
+_FROM_BEST_ESTIMATES = {
+    "recoverables_base": "assets_before",
+    "recoverables_net": "assets_after",
+    "recoverables_gross": "assets_after_gross",
+    "base": "liabilities_before",
+    "net": "liabilities_after_net",
+    "gross": "liabilities_after_gross",
+}
+# Two net charges closer than this share of the balance sheet differ by rounding alone.
+_ROUNDING = 1e-11
+
+
+def stack(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Revaluations: one row for each part of the balance sheet in each scenario of a stress."""
+    blank = _LABELS | dict.fromkeys(_AMOUNTS, 0.0)
+    filled = [
+        frame.assign(**{name: blank[name] for name in blank if name not in frame})[list(blank)]
+        for frame in frames
+        if len(frame)
+    ]
+    return pd.concat(filled, ignore_index=True) if filled else pd.DataFrame([blank]).iloc[:0]
+
+
+def of_best_estimates(**shocked: pd.DataFrame) -> pd.DataFrame:
+    return stack(
+        table.rename(columns=_FROM_BEST_ESTIMATES).assign(stress=stress).fillna({"fund": ""})
+        for stress, table in shocked.items()
+    )
+
+
+def of_holdings(**shocked: pd.DataFrame) -> pd.DataFrame:
+    return stack(
+        table.assign(
+            stress=stress,
+            assets_before=table["before"],
+            assets_after=table["after"],
+            assets_after_gross=table["after"],
+        )
+        for stress, table in shocked.items()
+    )
+
+
+def of_nonlife_provisions(provisions: pd.DataFrame) -> pd.DataFrame:
+    """Non-life provisions move with interest rates alone, and carry no bonuses."""
+    return stack(
+        pd.DataFrame(
+            {
+                "stress": f"interest_{direction}",
+                "scenario": f"interest_{direction}",
+                "line": provisions["line"],
+                "assets_before": provisions["recoverables"],
+                "assets_after": provisions[f"recoverables_{direction}"],
+                "assets_after_gross": provisions[f"recoverables_{direction}"],
+                "liabilities_before": provisions["claims"] + provisions["premium"],
+                "liabilities_after_net": provisions[f"best_estimate_{direction}"],
+                "liabilities_after_gross": provisions[f"best_estimate_{direction}"],
+            }
+        )
+        for direction in ("up", "down")
+    )
+
+
+def without_reinsurance(revaluations: pd.DataFrame, shares: Mapping[str, float]) -> pd.DataFrame:
+    """As they would be if that share of each product's recoverables did not exist."""
+    kept = 1.0 - revaluations["product"].map(shares).astype(float).fillna(0.0)
+    return revaluations.assign(**{name: revaluations[name] * kept for name in _AMOUNTS[:3]})
+
+
+class Scenario:
+    """The revaluations of one scenario, summed."""
+
+    def __init__(self, name: str, rows: pd.DataFrame) -> None:
+        self.name = name
+        self.totals = {column: float(rows[column].sum()) for column in _AMOUNTS}
+        self.charge = Charge(
+            _loss(rows, "assets_after_gross", "liabilities_after_gross"),
+            _loss(rows, "assets_after", "liabilities_after_net"),
+        )
+
+    def row(self, module: str, risk: str, binding: bool = True) -> dict[str, object]:
+        labels = {"module": module, "risk": risk, "scenario": self.name, "binding": binding}
+        return {**labels, **self.totals, "net": self.charge.net, "gross": self.charge.gross}
+
+
+def select(revaluations: pd.DataFrame, name: str, by: str = "stress") -> Scenario:
+    return Scenario(name, revaluations[revaluations[by] == name])
+
+
+def worst(scenarios: Sequence[Scenario], imposed: Mapping[str, str], choice: str) -> Scenario:
+    """The scenario with the largest net charge, then the largest gross one, then the first.
+
+    A ring-fenced fund takes the scenario `imposed` by the whole company instead (Art. 217(6)).
+    """
+    if choice in imposed:
+        return next(scenario for scenario in scenarios if scenario.name == imposed[choice])
+    size = max(abs(amount) for scenario in scenarios for amount in scenario.totals.values())
+    threshold = max(scenario.charge.net for scenario in scenarios) - _ROUNDING * size
+    tied = [scenario for scenario in scenarios if scenario.charge.net >= threshold]
+    return max(tied, key=lambda scenario: scenario.charge.gross)
+
+
+def _loss(rows: pd.DataFrame, assets: str, liabilities: str) -> float:
+    # Differences first, so that what does not move adds exactly zero.
+    fall = rows["assets_before"] - rows[assets]
+    rise = rows[liabilities] - rows["liabilities_before"]
+    return max(0.0, float((fall + rise).sum(skipna=False)))
