@@ -1,0 +1,186 @@
+"""The basic SCR, operational risk and the adjustment for technical provisions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from chiusura.assets.capital.aggregation import Correlations
+from chiusura.assets.capital.charges import Charge, ChargeSheet, combine
+from chiusura.assets.capital.operational import (
+    OperationalRules,
+    operational_charge,
+    premium_charge,
+    provision_charge,
+)
+from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.outcome import Figure
+from chiusura.assets.common.settings import Parameters
+
+_ABSENT = "The company has no such business."
+
+
+class IntangibleRules(Parameters):
+    """The subject `intangible`."""
+
+    shock: float
+
+
+@dataclass(frozen=True)
+class OperationalVolumes:
+    """Best estimates gross of reinsurance, and the table `past_premiums`."""
+
+    life_provisions: float
+    nonlife_provisions: float
+    past_premiums: pd.DataFrame
+
+    def past(self, business: str, column: str) -> float:
+        rows = self.past_premiums
+        return float(rows.loc[rows["business"] == business, column].sum())
+
+
+def basic_charge(modules: Mapping[str, Charge], correlations: Correlations) -> Charge:
+    """The five modules aggregated, and intangibles added outside the root (Art. 87)."""
+    root = combine({risk: modules[risk] for risk in correlations.basic.risks}, correlations.basic)
+    return Charge(root.gross + modules["intangible"].gross, root.net + modules["intangible"].net)
+
+
+def provisions_adjustment(basic: Charge, discretionary_benefits: float) -> float:
+    """What lower bonuses absorb: never a gain, and never more than the bonuses are worth."""
+    return 0.0 - max(min(basic.gross - basic.net, discretionary_benefits), 0.0)
+
+
+def intangible_charge(items: pd.DataFrame, rules: IntangibleRules) -> Charge:
+    return Charge.unshared(rules.shock * float(items["value"][items["kind"] == "intangible"].sum()))
+
+
+def enter_modules(
+    earlier: Mapping[str, float], intangible: Charge, correlations: Correlations, sheet: ChargeSheet
+) -> dict[str, Charge]:
+    """Every module's charge, entering those that no earlier step has."""
+
+    def from_nonlife_step(name: str, article: str) -> Charge:
+        if f"scr.{name}" in earlier:
+            return sheet.enter_unshared(name, earlier[f"scr.{name}"])
+        return sheet.enter(name, Charge(0.0, 0.0), _ABSENT, article)
+
+    nonlife_parts = {
+        risk: from_nonlife_step(f"nonlife.{risk}", "Art. 114")
+        for risk in correlations.nonlife.risks
+    }
+    if "scr.nonlife" in earlier:
+        nonlife = sheet.enter_unshared("nonlife", earlier["scr.nonlife"])
+    else:
+        nonlife = sheet.enter_aggregate("nonlife", nonlife_parts, correlations.nonlife, "Art. 114")
+    health_parts = {
+        "nonlife": from_nonlife_step("health.nonlife", "Art. 145"),
+        "life": Charge.among(earlier, "health.life"),
+        "catastrophe": from_nonlife_step("health.catastrophe", "Art. 160"),
+    }
+    formula = "A share of the intangible assets that the balance sheet recognises."
+    return {
+        **{name: Charge.among(earlier, name) for name in ("market", "default", "life")},
+        "health": sheet.enter_aggregate("health", health_parts, correlations.health, "Art. 144"),
+        "nonlife": nonlife,
+        "intangible": sheet.enter("intangible", intangible, formula, "Art. 203"),
+    }
+
+
+def enter_basic(
+    modules: Mapping[str, Charge],
+    discretionary_benefits: float | None,
+    correlations: Correlations,
+    sheet: ChargeSheet,
+) -> Charge:
+    basic = sheet.enter(
+        "basic",
+        basic_charge(modules, correlations),
+        "The five modules aggregated with their correlations, plus intangibles.",
+        "Art. 87",
+        [f"scr.{module}" for module in modules],
+    )
+    sheet.note(
+        Figure(
+            "scr.adjustment.technical_provisions",
+            provisions_adjustment(basic, discretionary_benefits or 0.0),
+            "Minus the basic SCR less the net one, at least zero and at most the future "
+            "discretionary benefits.",
+            "Art. 206",
+            ["scr.basic", "scr.net.basic", *(() if discretionary_benefits is None else ["bel.fdb"])],
+        )
+    )
+    return basic
+
+
+def enter_operational(
+    basic: float, volumes: OperationalVolumes, rules: OperationalRules, sheet: ChargeSheet
+) -> None:
+    on_premiums = premium_charge(
+        volumes.past("life", "last_12_months"),
+        volumes.past("life", "previous_12_months"),
+        volumes.past("non_life", "last_12_months"),
+        volumes.past("non_life", "previous_12_months"),
+        rules,
+    )
+    on_provisions = provision_charge(volumes.life_provisions, volumes.nonlife_provisions, rules)
+    expenses = volumes.past("unit_linked", "expenses")
+    parts = [
+        Figure(
+            "scr.operational.premiums",
+            on_premiums,
+            "Shares of last year's earned premiums without unit-linked, and of their fast growth.",
+            "Art. 204(3)",
+        ),
+        Figure(
+            "scr.operational.provisions",
+            on_provisions,
+            "Shares of the life best estimate without unit-linked, and of the non-life one.",
+            "Art. 204(4)",
+            ["bel.total"],
+        ),
+        Figure(
+            "scr.operational.unit_linked",
+            rules.unit_linked_expenses * expenses,
+            f"{rules.unit_linked_expenses:.0%} of last year's unit-linked expenses.",
+            "Art. 204(1)",
+        ),
+    ]
+    sheet.figures += parts
+    sheet.note(
+        Figure(
+            "scr.operational",
+            operational_charge(basic, on_premiums, on_provisions, expenses, rules),
+            f"The larger of the charges on premiums and on provisions, at most {rules.cap:.0%} of "
+            "the basic SCR, plus the charge on unit-linked expenses.",
+            "Art. 204",
+            [*(part.name for part in parts), "scr.basic"],
+        )
+    )
+
+
+def module_table(modules: Mapping[str, Charge], basic: Charge) -> pd.DataFrame:
+    diversification = Charge(
+        basic.gross - sum(charge.gross for charge in modules.values()),
+        basic.net - sum(charge.net for charge in modules.values()),
+    )
+    lines = {**modules, "diversification": diversification, "basic": basic}
+    return pd.DataFrame(
+        [{"module": name, "net": line.net, "gross": line.gross} for name, line in lines.items()]
+    )
+
+
+def net_above_gross(figures: Mapping[str, float]) -> list[Finding]:
+    """A warning that names the innermost charges that profit sharing makes worse."""
+    names = [name.removeprefix("scr.net.") for name in figures if name.startswith("scr.net.")]
+    charges = {name: Charge.among(figures, name) for name in names}
+    size = charges["basic"].gross
+    worse = [name for name, charge in charges.items() if charge.net > charge.gross + 1e-9 * size]
+    innermost = [name for name in worse if not any(w.startswith(f"{name}.") for w in worse)]
+    if not innermost:
+        return []
+    listed = ", ".join(
+        f"scr.{name} ({charges[name].net:,.2f} against {charges[name].gross:,.2f})"
+        for name in innermost
+    )
+    remedy = "Bonuses rise in these scenarios. The adjustment for them is never positive."
+    return [Finding("warning", f"The net charge exceeds the gross one for {listed}.", remedy)]

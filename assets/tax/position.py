@@ -1,0 +1,62 @@
+"""The net deferred tax position, and how much of a loss it absorbs (Art. 15 and 207)."""
+
+from dataclasses import dataclass, replace
+
+from chiusura.assets.tax.settings import TaxSettings
+
+
+@dataclass(frozen=True)
+class Position:
+    """Deferred tax before any test of recoverability."""
+
+    on_differences: float  # between Solvency II and local values; negative for an asset
+    local_liability: float  # already in the local accounts
+    local_asset: float
+    credits: float  # tax paid in advance for policyholders
+    recoverable: float  # the tax on the future taxable profit
+
+    @property
+    def untested(self) -> float:
+        return self.on_differences + self.local_liability - self.local_asset
+
+
+def net_liability(position: Position, settings: TaxSettings) -> float:
+    """A net asset counts only as far as future profits recover it.
+
+    Under `by_kind`, the local accounts have tested their own asset, and it is carried as it is.
+    """
+    if settings.tiering == "by_kind":
+        return _tested(position.untested + position.local_asset, position) - position.local_asset
+    return _tested(position.untested, position)
+
+
+def tier_3(position: Position, credit_recovered_soon: float, settings: TaxSettings) -> float:
+    """The part of the excess of assets that tax puts in tier 3."""
+    if settings.tiering == "by_kind":
+        asset = -_tested(position.untested + position.local_asset, position)
+        return max(0.0, asset) + max(0.0, position.credits - credit_recovered_soon)
+    return max(0.0, -net_liability(position, settings))
+
+
+def absorbing_liability(position: Position, settings: TaxSettings) -> float:
+    """The liability whose fall absorbs a loss. Only `net` lets it turn into an asset."""
+    if settings.absorbing_liability == "net":
+        return _tested(position.untested, position)
+    if settings.absorbing_liability == "net_of_credits":
+        return max(0.0, position.untested - position.credits)
+    return max(0.0, position.on_differences)
+
+
+def absorbed(position: Position, relief: float, settings: TaxSettings) -> float:
+    """The fall in the absorbing liability when a loss lowers the tax on differences by `relief`."""
+    profit = settings.future_taxable_profit_after_loss
+    after = replace(
+        position,
+        on_differences=position.on_differences - relief,
+        recoverable=position.recoverable if profit is None else settings.rate * profit,
+    )
+    return max(0.0, absorbing_liability(position, settings) - absorbing_liability(after, settings))
+
+
+def _tested(liability: float, position: Position) -> float:
+    return max(0.0 - position.recoverable, liability)
