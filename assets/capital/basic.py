@@ -1,18 +1,11 @@
-"""The basic SCR, operational risk and the adjustment for technical provisions."""
+"""The basic SCR and the adjustment for technical provisions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import pandas as pd
 
 from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.capital.charges import Charge, ChargeSheet, combine
-from chiusura.assets.capital.operational import (
-    OperationalRules,
-    operational_charge,
-    premium_charge,
-    provision_charge,
-)
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Figure
 from chiusura.assets.common.settings import Parameters
@@ -24,19 +17,6 @@ class IntangibleRules(Parameters):
     """The subject `intangible`."""
 
     shock: float
-
-
-@dataclass(frozen=True)
-class OperationalVolumes:
-    """Best estimates gross of reinsurance, and the table `past_premiums`."""
-
-    life_provisions: float
-    nonlife_provisions: float
-    past_premiums: pd.DataFrame
-
-    def past(self, business: str, column: str) -> float:
-        rows = self.past_premiums
-        return float(rows.loc[rows["business"] == business, column].sum())
 
 
 def basic_charge(modules: Mapping[str, Charge], correlations: Correlations) -> Charge:
@@ -110,52 +90,6 @@ def enter_basic(
         )
     )
     return basic
-
-
-def enter_operational(
-    basic: float, volumes: OperationalVolumes, rules: OperationalRules, sheet: ChargeSheet
-) -> None:
-    on_premiums = premium_charge(
-        volumes.past("life", "last_12_months"),
-        volumes.past("life", "previous_12_months"),
-        volumes.past("non_life", "last_12_months"),
-        volumes.past("non_life", "previous_12_months"),
-        rules,
-    )
-    on_provisions = provision_charge(volumes.life_provisions, volumes.nonlife_provisions, rules)
-    expenses = volumes.past("unit_linked", "expenses")
-    parts = [
-        Figure(
-            "scr.operational.premiums",
-            on_premiums,
-            "Shares of last year's earned premiums without unit-linked, and of their fast growth.",
-            "Art. 204(3)",
-        ),
-        Figure(
-            "scr.operational.provisions",
-            on_provisions,
-            "Shares of the life best estimate without unit-linked, and of the non-life one.",
-            "Art. 204(4)",
-            ["bel.total"],
-        ),
-        Figure(
-            "scr.operational.unit_linked",
-            rules.unit_linked_expenses * expenses,
-            f"{rules.unit_linked_expenses:.0%} of last year's unit-linked expenses.",
-            "Art. 204(1)",
-        ),
-    ]
-    sheet.figures += parts
-    sheet.note(
-        Figure(
-            "scr.operational",
-            operational_charge(basic, on_premiums, on_provisions, expenses, rules),
-            f"The larger of the charges on premiums and on provisions, at most {rules.cap:.0%} of "
-            "the basic SCR, plus the charge on unit-linked expenses.",
-            "Art. 204",
-            [*(part.name for part in parts), "scr.basic"],
-        )
-    )
 
 
 def module_table(modules: Mapping[str, Charge], basic: Charge) -> pd.DataFrame:

@@ -10,7 +10,6 @@ from chiusura.assets.capital.market import Module, shocked_parts
 from chiusura.assets.capital.revaluations import select, worst
 
 LAPSES = ("lapse_up", "lapse_down", "lapse_mass")
-STRESSES = ("mortality", "longevity", "disability", "expense", "revision", "catastrophe", *LAPSES)
 
 _ARTICLES = {
     "life": {

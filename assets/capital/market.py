@@ -9,13 +9,12 @@ from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.capital.charges import Charge, ChargeSheet, combine
 from chiusura.assets.capital.revaluations import select, worst
 
-STRESSES = ("interest_up", "interest_down", "equity", "property", "spread", "currency")
 LOSS = "The fall in assets less best estimate, at least zero"
 
 
 @dataclass
 class Module:
-    """A module's charge, the rows of its table, and the scenario taken wherever there is a choice."""
+    """A module's charge, the rows of its table, and the scenario taken at each choice."""
 
     charge: Charge = field(default_factory=lambda: Charge(0.0, 0.0))
     rows: list[dict[str, object]] = field(default_factory=list)

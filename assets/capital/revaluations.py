@@ -6,7 +6,7 @@ import pandas as pd
 
 from chiusura.assets.capital.charges import Charge
 
-_LABELS = {"stress": "", "scenario": "", "fund": "", "product": "", "line": ""}
+_LABELS = {"stress": "", "scenario": "", "fund": "", "product": "", "line": "", "holding_id": ""}
 _AMOUNTS = (
     "assets_before",
     "assets_after",
@@ -40,8 +40,9 @@ def stack(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 def of_best_estimates(**shocked: pd.DataFrame) -> pd.DataFrame:
     return stack(
-        table.rename(columns=_FROM_BEST_ESTIMATES).assign(stress=stress).fillna({"fund": ""})
+        table.rename(columns=_FROM_BEST_ESTIMATES).assign(stress=stress)
         for stress, table in shocked.items()
+        if len(table)
     )
 
 
@@ -54,27 +55,31 @@ def of_holdings(**shocked: pd.DataFrame) -> pd.DataFrame:
             assets_after_gross=table["after"],
         )
         for stress, table in shocked.items()
+        if len(table)
     )
 
 
-def of_nonlife_provisions(provisions: pd.DataFrame) -> pd.DataFrame:
+def of_nonlife_provisions(shocked: pd.DataFrame) -> pd.DataFrame:
     """Non-life provisions move with interest rates alone, and carry no bonuses."""
-    return stack(
-        pd.DataFrame(
-            {
-                "stress": f"interest_{direction}",
-                "scenario": f"interest_{direction}",
-                "line": provisions["line"],
-                "assets_before": provisions["recoverables"],
-                "assets_after": provisions[f"recoverables_{direction}"],
-                "assets_after_gross": provisions[f"recoverables_{direction}"],
-                "liabilities_before": provisions["claims"] + provisions["premium"],
-                "liabilities_after_net": provisions[f"best_estimate_{direction}"],
-                "liabilities_after_gross": provisions[f"best_estimate_{direction}"],
-            }
-        )
-        for direction in ("up", "down")
+    if shocked.empty:
+        return stack([])
+    alike = shocked.assign(
+        stress=shocked["scenario"],
+        gross=shocked["shocked"],
+        net=shocked["shocked"],
+        recoverables_gross=shocked["recoverables_shocked"],
+        recoverables_net=shocked["recoverables_shocked"],
     )
+    return stack([alike.rename(columns=_FROM_BEST_ESTIMATES)])
+
+
+def of_market(holdings: pd.DataFrame, life: pd.DataFrame, nonlife: pd.DataFrame) -> pd.DataFrame:
+    return stack([holdings, life, of_nonlife_provisions(nonlife)])
+
+
+def without_holdings(revaluations: pd.DataFrame, moves: pd.DataFrame) -> pd.DataFrame:
+    """As they would be without some holdings, whose own revaluations are `moves`."""
+    return stack([revaluations, moves.assign(**{name: -moves[name] for name in _AMOUNTS})])
 
 
 def without_reinsurance(revaluations: pd.DataFrame, shares: Mapping[str, float]) -> pd.DataFrame:

@@ -90,7 +90,7 @@ COUNTERPARTIES = table(
         "rating": text("Letters or a credit quality step.", default=None),
         "kind": text(
             "Decides the probability of default where there is no rating.",
-            default="other",
+            default=None,
             choices=("bank", "insurer", "other"),
         ),
         "solvency_ratio": rate("Of an unrated insurer.", default=None, minimum=0, maximum=20),
@@ -111,11 +111,6 @@ RING_FENCED_FUNDS = table(
     "One fund whose surplus cannot cover losses elsewhere in the company.",
     {
         "fund": text("As named in funds."),
-        "kind": text(
-            "Why it is kept apart.",
-            default="ring_fenced",
-            choices=("ring_fenced", "matching_adjustment"),
-        ),
         "shareholder_transfers": amount(
             "Value of future transfers to shareholders, which is not restricted.",
             default=0.0,
