@@ -86,7 +86,11 @@ def enter_basic(
             "Minus the basic SCR less the net one, at least zero and at most the future "
             "discretionary benefits.",
             "Art. 206",
-            ["scr.basic", "scr.net.basic", *(() if discretionary_benefits is None else ["bel.fdb"])],
+            [
+                "scr.basic",
+                "scr.net.basic",
+                *(() if discretionary_benefits is None else ["bel.fdb"]),
+            ],
         )
     )
     return basic

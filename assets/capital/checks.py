@@ -32,13 +32,12 @@ def suppliable(correlations: Correlations) -> list[str]:
 
 
 def check_supplied(
-    supplied: pd.DataFrame, kind: str, ring_fenced: bool, correlations: Correlations
+    supplied: pd.DataFrame, kind: str, correlations: Correlations
 ) -> Iterator[Finding]:
     known = suppliable(correlations)
     names = supplied["figure"]
-    nonlife = names.str.startswith(_NONLIFE)
     # The non-life module knows finer parts than these, and checks them itself.
-    unknown = ~names.isin(known) & ~(nonlife & writes_nonlife(kind))
+    unknown = ~names.isin(known) & ~(names.str.startswith(_NONLIFE) & writes_nonlife(kind))
     for row, name in names[unknown].items():
         yield Finding(
             "error",
@@ -48,18 +47,13 @@ def check_supplied(
             "figure",
             [row],
         )
-    yield from rows_where(
-        ring_fenced & ~unknown & ~nonlife & (names != "scr.operational"),
-        "supplied",
-        "figure",
-        "A supplied charge cannot be shared among ring-fenced funds.",
-        "Remove the row. Only non-life and operational charges can be supplied for this book.",
-    )
     for row, name in names[~unknown].items():
         wholes = [whole for whole in names if name.startswith(f"{whole}.")]
         if wholes:
             message = f"{name} has no effect on the SCR, because {wholes[0]} is supplied too."
-            yield Finding("warning", message, "Supply one or the other.", "supplied", "figure", [row])
+            yield Finding(
+                "warning", message, "Supply one or the other.", "supplied", "figure", [row]
+            )
 
 
 def check_items(items: pd.DataFrame, funds: pd.DataFrame) -> Iterator[Finding]:
@@ -143,4 +137,17 @@ def check_counterparties(counterparties: pd.DataFrame) -> Iterator[Finding]:
         "solvency_ratio",
         "Only an insurer has a solvency ratio.",
         "Set the kind to insurer, or leave the ratio blank.",
+    )
+
+
+def check_ring_fencing(
+    fenced: pd.DataFrame, funds: pd.DataFrame, supplied: pd.DataFrame
+) -> Iterator[Finding]:
+    yield from unknown_names(fenced["fund"], funds["fund"].tolist(), "ring_fenced_funds", "funds")
+    yield from rows_where(
+        ~supplied["figure"].str.startswith((*_NONLIFE, "scr.operational")),
+        "supplied",
+        "figure",
+        "A supplied charge cannot be shared among ring-fenced funds.",
+        "Remove the row. Only non-life and operational charges can be supplied for this book.",
     )

@@ -29,7 +29,7 @@ def with_unit_linked(provisions: pd.DataFrame, products: pd.DataFrame) -> pd.Dat
 class Volumes:
     provisions: pd.DataFrame  # with its unit-linked part
     past_premiums: pd.DataFrame
-    nonlife_earned: float  # from the non-life volumes, where past_premiums has no such row
+    nonlife: pd.DataFrame  # its earned premiums serve where past_premiums has no such row
 
     @property
     def life_provisions(self) -> float:
@@ -48,7 +48,8 @@ class Volumes:
         """Earned in the last twelve months, and in the twelve before."""
         rows = self.past_premiums[self.past_premiums["business"] == business]
         if rows.empty and business == "non_life":
-            return self.nonlife_earned, self.nonlife_earned
+            earned = float(self.nonlife["earned_premium"].sum())
+            return earned, earned
         return float(rows["last_12_months"].sum()), float(rows["previous_12_months"].sum())
 
     def gaps(self) -> Iterator[Finding]:
@@ -76,9 +77,7 @@ def _gap(lacks: str, addition: str) -> Finding:
 def enter_operational(
     basic: float, volumes: Volumes, rules: OperationalRules, sheet: ChargeSheet
 ) -> None:
-    on_premiums = premium_charge(
-*volumes.premiums("life"), *volumes.premiums("non_life"), rules
-    )
+    on_premiums = premium_charge(*volumes.premiums("life"), *volumes.premiums("non_life"), rules)
     on_provisions = provision_charge(volumes.life_provisions, volumes.nonlife_provisions, rules)
     expenses = volumes.unit_linked_expenses
     parts = [

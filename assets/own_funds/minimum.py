@@ -64,7 +64,9 @@ def linear_terms(
         measures = zip(
             ("best_estimate", "premium"), volumes, rules.nonlife_factors[line], strict=True
         )
-        terms += [("non_life", line, measure, volume, factor) for measure, volume, factor in measures]
+        terms += [
+            ("non_life", line, measure, volume, factor) for measure, volume, factor in measures
+        ]
     table = pd.DataFrame(terms, columns=["business", "item", "measure", "volume", "factor"])
     table["volume"] = table["volume"].clip(lower=0.0)
     return table.assign(amount=table["volume"] * table["factor"])

@@ -16,7 +16,7 @@ class AdvanceRules(Parameters):
     """The subject `reserve_tax`."""
 
     advance_rate: float
-    credit_cap: float | Literal[False]
+    credit_cap: float
     policyholder_rate: float
     government_bond_rate: float
 

@@ -23,4 +23,5 @@ class TaxSettings(Section):
     credit_valuation: Literal["given", "discounted"] = "given"
     advance_base: Literal["closing", "average"] = "closing"
     advance_rate: Rate | None = None
+    advance_cap: bool = True
     credit_prudence: Share = 0.9

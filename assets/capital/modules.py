@@ -1,0 +1,88 @@
+"""What each step of the standard formula hands back."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from chiusura.assets.capital import basic
+from chiusura.assets.capital.aggregation import Correlations
+from chiusura.assets.capital.charges import ChargeSheet
+from chiusura.assets.capital.default import DefaultRules, default_module
+from chiusura.assets.capital.exposures import (
+    Claims,
+    Stresses,
+    default_exposures,
+    exposure_findings,
+)
+from chiusura.assets.capital.life import life_modules
+from chiusura.assets.capital.market import market_module
+from chiusura.assets.capital.operational import OperationalRules
+from chiusura.assets.capital.volumes import Volumes, enter_operational
+from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.outcome import Outcome
+
+
+def market_outcome(
+    revaluations: pd.DataFrame,
+    concentration: float,
+    correlations: Correlations,
+    supplied: pd.DataFrame,
+) -> Outcome:
+    sheet = ChargeSheet(supplied)
+    module = market_module(revaluations, concentration, correlations, sheet)
+    return Outcome({"market_charges": pd.DataFrame(module.rows)}, sheet.figures)
+
+
+def life_outcome(
+    revaluations: pd.DataFrame, correlations: Correlations, supplied: pd.DataFrame
+) -> Outcome:
+    sheet = ChargeSheet(supplied)
+    life, health = life_modules(revaluations, correlations, sheet)
+    return Outcome({"life_charges": pd.DataFrame(life.rows + health.rows)}, sheet.figures)
+
+
+def default_outcome(
+    claims: Claims,
+    stresses: Stresses,
+    correlations: Correlations,
+    rules: DefaultRules,
+    supplied: pd.DataFrame,
+) -> Outcome:
+    sheet = ChargeSheet(supplied)
+    exposures = default_exposures(claims, stresses, correlations, rules)
+    default_module(exposures, rules, correlations, sheet)
+    replaced = sheet.is_supplied("scr.default") or sheet.is_supplied("scr.default.type_1")
+    findings = [] if replaced else list(exposure_findings(claims, exposures))
+    return Outcome({"default_exposures": exposures}, sheet.figures, findings)
+
+
+def basic_outcome(
+    earlier: Mapping[str, float],
+    volumes: Volumes,
+    items: pd.DataFrame,
+    correlations: Correlations,
+    operational: OperationalRules,
+    intangible: basic.IntangibleRules,
+    supplied: pd.DataFrame,
+) -> Outcome:
+    sheet = ChargeSheet(supplied)
+    on_intangibles = basic.intangible_charge(items, intangible)
+    modules = basic.enter_modules(earlier, on_intangibles, correlations, sheet)
+    total = basic.enter_basic(modules, earlier.get("bel.fdb"), correlations, sheet)
+    enter_operational(total.gross, volumes, operational, sheet)
+    known = {**earlier, **{figure.name: figure.value or 0.0 for figure in sheet.figures}}
+    findings = [*basic.net_above_gross(known), *_health_gap(volumes.provisions, sheet)]
+    if not sheet.is_supplied("scr.operational"):
+        findings += volumes.gaps()
+    return Outcome({"capital_modules": basic.module_table(modules, total)}, sheet.figures, findings)
+
+
+def _health_gap(provisions: pd.DataFrame, sheet: ChargeSheet) -> Iterator[Finding]:
+    given = sheet.is_supplied("scr.health") or sheet.is_supplied("scr.health.catastrophe")
+    if (provisions["line"] == "health").any() and not given:
+        yield Finding(
+            "gap",
+            "Catastrophe risk is not calculated for health business similar to life.",
+            "Give scr.health.catastrophe in supplied, as 0 if there is none.",
+            "supplied",
+        )

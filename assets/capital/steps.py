@@ -1,0 +1,132 @@
+"""The modules of the standard formula, and the basic SCR."""
+
+from collections.abc import Mapping
+
+from chiusura.assets.best_estimate.schemas import FUNDS
+from chiusura.assets.capital import checks, modules, revaluations, schemas
+from chiusura.assets.capital.aggregation import Correlations
+from chiusura.assets.capital.basic import IntangibleRules
+from chiusura.assets.capital.default import DefaultRules
+from chiusura.assets.capital.exposures import Claims, Stresses
+from chiusura.assets.capital.operational import OperationalRules
+from chiusura.assets.capital.volumes import Volumes, with_unit_linked
+from chiusura.assets.common.overrides import SUPPLIED
+from chiusura.assets.common.settings import Company
+from chiusura.assets.shocks.schemas import LIFE_STRESSES, MARKET_STRESSES
+from chiusura.resources.steps import Bundle, Figures, Input, Rules, Setting, Table, check, step
+
+
+def _tables(prefix: str, stresses: tuple[str, ...]) -> dict[str, Table]:
+    return {stress: Table(f"{prefix}_{stress}") for stress in stresses}
+
+
+def _concentration(figures: Mapping[str, float]) -> float:
+    return figures.get("concentration.charge", 0.0)
+
+
+KIND = Setting(Company, "kind")
+IS_INSURER = Bundle(lambda kind: kind != "pension_fund", kind=KIND)
+CORRELATIONS = Rules("correlations", Correlations)
+DEFAULT_RULES = Rules("default", DefaultRules)
+INTANGIBLE_RULES = Rules("intangible", IntangibleRules)
+FUND_KINDS = Input(FUNDS, ["fund", "kind"])
+ITEMS = Input(schemas.BALANCE_SHEET, ["item", "side", "value", "kind", "counterparty", "fund"])
+CONCENTRATION = Bundle(_concentration, figures=Figures("concentration"))
+MARKET = Bundle(
+    revaluations.of_market,
+    holdings=Bundle(revaluations.of_holdings, **_tables("shocked_assets", MARKET_STRESSES)),
+    life=Bundle(
+        revaluations.of_best_estimates, **_tables("shocked_best_estimate", MARKET_STRESSES)
+    ),
+    nonlife=Table("nonlife_interest"),
+)
+LIFE = Bundle(revaluations.of_best_estimates, **_tables("shocked_best_estimate", LIFE_STRESSES))
+BY_HOLDING = Bundle(revaluations.of_holdings, **_tables("shocked_holdings", MARKET_STRESSES))
+PROVISIONS = Bundle(
+    with_unit_linked,
+    provisions=Table("provisions"),
+    products=Table("best_estimate", ["product", "unit_linked"]),
+)
+_CEDED = ["reinsurer", "credit_quality_step", "amount"]
+_HELD = ["holding_id", "category", "fund", "issuer", "group", "credit_quality_step", "market_value"]
+
+market_capital = step(
+    name="market_capital",
+    description="Market risk, gross and net of profit sharing.",
+    tables=[schemas.MARKET_CHARGES],
+    when=IS_INSURER,
+    revaluations=MARKET,
+    concentration=CONCENTRATION,
+    correlations=CORRELATIONS,
+    supplied=Input(SUPPLIED),
+)(modules.market_outcome)
+
+life_capital = step(
+    name="life_capital",
+    description="Life risk and health risk similar to life, gross and net of profit sharing.",
+    tables=[schemas.LIFE_CHARGES],
+    when=IS_INSURER,
+    revaluations=LIFE,
+    correlations=CORRELATIONS,
+    supplied=Input(SUPPLIED),
+)(modules.life_outcome)
+
+default_capital = step(
+    name="default_capital",
+    description="Counterparty default risk of reinsurers, banks, derivatives and debtors.",
+    tables=[schemas.DEFAULT_EXPOSURES],
+    when=IS_INSURER,
+    claims=Bundle(
+        Claims,
+        holdings=Table("holding_values", _HELD),
+        funds=FUND_KINDS,
+        products=Table("best_estimate", ["product", "fund"]),
+        life_recoverables=Table("recoverables", ["product", *_CEDED]),
+        nonlife_recoverables=Table("nonlife_recoverables", _CEDED),
+        nonlife_mitigation=Table("nonlife_mitigation", _CEDED),
+        items=ITEMS,
+        counterparties=Input(schemas.COUNTERPARTIES),
+    ),
+    stresses=Bundle(
+        Stresses, life=LIFE, market=MARKET, by_holding=BY_HOLDING, concentration=CONCENTRATION
+    ),
+    correlations=CORRELATIONS,
+    rules=DEFAULT_RULES,
+    supplied=Input(SUPPLIED),
+)(modules.default_outcome)
+
+basic_capital = step(
+    name="basic_capital",
+    description="The basic SCR, operational risk and the adjustment for technical provisions.",
+    tables=[schemas.CAPITAL_MODULES],
+    when=IS_INSURER,
+    earlier=Figures(
+        "market_capital", "life_capital", "default_capital", "nonlife_capital", "best_estimate"
+    ),
+    volumes=Bundle(
+        Volumes,
+        provisions=PROVISIONS,
+        past_premiums=Input(schemas.PAST_PREMIUMS),
+        nonlife=Table("nonlife_provisions", ["earned_premium"]),
+    ),
+    items=ITEMS,
+    correlations=CORRELATIONS,
+    operational=Rules("operational", OperationalRules),
+    intangible=INTANGIBLE_RULES,
+    supplied=Input(SUPPLIED),
+)(modules.basic_outcome)
+
+CHECKS = [
+    check(when=IS_INSURER, supplied=Input(SUPPLIED), kind=KIND, correlations=CORRELATIONS)(
+        checks.check_supplied
+    ),
+    check(when=IS_INSURER, items=Input(schemas.BALANCE_SHEET), funds=FUND_KINDS)(
+        checks.check_items
+    ),
+    check(when=IS_INSURER, premiums=Input(schemas.PAST_PREMIUMS), kind=KIND)(
+        checks.check_past_premiums
+    ),
+    check(when=IS_INSURER, counterparties=Input(schemas.COUNTERPARTIES))(
+        checks.check_counterparties
+    ),
+]

@@ -1,0 +1,113 @@
+"""Own funds and the ratios, and the same without the long-term guarantee measures."""
+
+from collections.abc import Mapping
+
+from chiusura.assets.best_estimate.schemas import POLICIES
+from chiusura.assets.capital import steps as capital
+from chiusura.assets.capital.schemas import BALANCE_SHEET, PAST_PREMIUMS, RING_FENCED_FUNDS
+from chiusura.assets.capital.settings import McrSettings, ScrSettings
+from chiusura.assets.common.outcome import Outcome
+from chiusura.assets.common.settings import Company
+from chiusura.assets.curve.settings import CurveSettings
+from chiusura.assets.own_funds import checks, schemas
+from chiusura.assets.own_funds.balance import BALANCES, LOCAL_EQUITY_AGREES
+from chiusura.assets.own_funds.composition import Capital
+from chiusura.assets.own_funds.minimum import MinimumRules
+from chiusura.assets.own_funds.requirements import Business
+from chiusura.assets.own_funds.settings import OwnFundsSettings
+from chiusura.assets.own_funds.solvency import solvency_outcome, without_measure
+from chiusura.assets.own_funds.solvency_one import MarginRules, life_margin_outcome
+from chiusura.assets.own_funds.tiers import OwnFundsRules
+from chiusura.resources.steps import (
+    Bundle,
+    Figures,
+    Input,
+    Rules,
+    Setting,
+    Settings,
+    Table,
+    WhatIf,
+    check,
+    step,
+)
+
+_AT_RISK = ["line", "capital_at_risk", "ceded_capital_at_risk"]
+_POSITION = Figures("provisions", "risk_margin", "own_funds")
+
+
+def _insurer_with(setting: Setting) -> Bundle:
+    return Bundle(
+        lambda insurer, used: insurer and bool(used), insurer=capital.IS_INSURER, used=setting
+    )
+
+
+own_funds = step(
+    name="own_funds",
+    description="The balance sheet, the SCR and MCR, own funds by tier, and the ratios.",
+    tables=[
+        schemas.SOLVENCY_BALANCE_SHEET,
+        schemas.OWN_FUNDS_ITEMS,
+        schemas.OWN_FUNDS_BRIDGE,
+        schemas.RESTRICTED_FUNDS,
+        schemas.MCR_TERMS,
+    ],
+    controls=[BALANCES, LOCAL_EQUITY_AGREES],
+    when=capital.IS_INSURER,
+    earlier=Figures(
+        "holding_values",
+        "provisions",
+        "risk_margin",
+        "basic_capital",
+        "ring_fencing",
+        "deferred_tax",
+    ),
+    items=Table("valuation_differences"),
+    funds=capital.FUND_KINDS,
+    notional=Table("notional_capital", ["fund", "notional"]),
+    fenced=Input(RING_FENCED_FUNDS),
+    capital=Bundle(
+        Capital,
+        items=Input(schemas.CAPITAL_ITEMS),
+        balance_sheet=Input(BALANCE_SHEET, ["side", "kind", "value", "tier"]),
+        rules=Rules("own_funds", OwnFundsRules),
+    ),
+    business=Bundle(
+        Business,
+        provisions=capital.PROVISIONS,
+        life=Table("best_estimate", ["fdb", *_AT_RISK]),
+        nonlife=Table("nonlife_provisions", ["line", "net_written_premium"]),
+        kind=capital.KIND,
+        currency=Setting(Company, "currency"),
+        settings=Settings(McrSettings),
+        rules=Rules("mcr", MinimumRules),
+    ),
+    add_on=Setting(ScrSettings, "add_on"),
+)(solvency_outcome)
+
+
+@step(
+    when=_insurer_with(Setting(CurveSettings, "volatility_adjustment")),
+    figures=WhatIf(_POSITION, {"curve.volatility_adjustment": False}),
+)
+def without_volatility_adjustment(figures: Mapping[str, float | None]) -> Outcome:
+    """The solvency position with the volatility adjustment set to zero."""
+    return without_measure("volatility_adjustment", figures)
+
+
+solvency_one_life = step(
+    name="solvency_one_life",
+    description="The life solvency margin of Solvency I, on the local reserves.",
+    when=_insurer_with(Setting(OwnFundsSettings, "solvency_one")),
+    items=Table("valuation_differences", ["source", "kind", "local_value"]),
+    products=Table("best_estimate", ["product", "kind", *_AT_RISK]),
+    values=Table("policy_values", ["policy_id", "product", "local_reserve", "death_benefit"]),
+    policies=Input(POLICIES, ["policy_id", "issue_date", "maturity_date"]),
+    past_premiums=Input(PAST_PREMIUMS, ["expenses"]),
+    unit_linked_basis=Setting(OwnFundsSettings, "solvency_one_unit_linked"),
+    rules=Rules("solvency_one_life", MarginRules),
+)(life_margin_outcome)
+
+CHECKS = [
+    check(items=Input(schemas.CAPITAL_ITEMS))(checks.check_capital_items),
+    check(settings=Settings(OwnFundsSettings), kind=capital.KIND)(checks.check_settings),
+]
