@@ -78,7 +78,9 @@ def total_figures(
     def total(name: str, formula: str, tax: float, *candidates: str) -> Figure:
         names = [*(part for part in candidates if part in known), "liabilities.derivatives"]
         amount = sum(known[part] for part in names) + max(0.0, tax)
-        return Figure(name, amount, formula, "Art. 9", [*names, *["tax.net_liability"] * (tax > 0)])
+        if tax > 0:
+            names.append("tax.net_liability")
+        return Figure(name, amount, formula, "Art. 9", names)
 
     assets = total(
         "assets.total",

@@ -55,11 +55,10 @@ def linear_terms(
 
     `nonlife` gives each line's best estimate and written premium.
     """
-    terms = [
-        ("life", item, "capital_at_risk" if item == "capital_at_risk" else "best_estimate")
-        + (life.get(item, 0.0), factor)
-        for item, factor in rules.life_factors.items()
-    ]
+    terms = []
+    for item, factor in rules.life_factors.items():
+        measure = "capital_at_risk" if item == "capital_at_risk" else "best_estimate"
+        terms.append(("life", item, measure, life.get(item, 0.0), factor))
     for line, volumes in nonlife.items():
         measures = zip(
             ("best_estimate", "premium"), volumes, rules.nonlife_factors[line], strict=True

@@ -48,34 +48,6 @@ def solvency_outcome(
     return Outcome(tables, figures, list(business.gaps()), controls)
 
 
-def without_measure(measure: str, figures: Mapping[str, float | None]) -> Outcome:
-    """The main figures of the same close with one long-term guarantee measure set to zero."""
-    names = (
-        "bel.total",
-        "risk_margin.total",
-        "own_funds.basic",
-        "own_funds.eligible_scr",
-        "own_funds.eligible_mcr",
-        "scr.total",
-        "mcr.total",
-        "ratio.scr",
-        "ratio.mcr",
-    )
-    said = measure.replace("_", " ")
-    return Outcome(
-        figures=[
-            Figure(
-                f"without_{measure}.{name}",
-                figures[name],
-                f"{name}, from the whole close run again without the {said}.",
-                "Art. 296(2)",
-                [name],
-            )
-            for name in names
-        ]
-    )
-
-
 def _values(figures: Iterable[Figure]) -> dict[str, float]:
     return {figure.name: figure.value or 0.0 for figure in figures}
 

@@ -1,21 +1,21 @@
 """Own funds and the ratios, and the same without the long-term guarantee measures."""
 
-from collections.abc import Mapping
+from functools import partial
 
 from chiusura.assets.best_estimate.schemas import POLICIES
 from chiusura.assets.capital import steps as capital
 from chiusura.assets.capital.schemas import BALANCE_SHEET, PAST_PREMIUMS, RING_FENCED_FUNDS
 from chiusura.assets.capital.settings import McrSettings, ScrSettings
-from chiusura.assets.common.outcome import Outcome
-from chiusura.assets.common.settings import Company
+from chiusura.assets.common.settings import Company, Section
 from chiusura.assets.curve.settings import CurveSettings
 from chiusura.assets.own_funds import checks, schemas
 from chiusura.assets.own_funds.balance import BALANCES, LOCAL_EQUITY_AGREES
 from chiusura.assets.own_funds.composition import Capital
+from chiusura.assets.own_funds.measures import without_measure
 from chiusura.assets.own_funds.minimum import MinimumRules
 from chiusura.assets.own_funds.requirements import Business
 from chiusura.assets.own_funds.settings import OwnFundsSettings
-from chiusura.assets.own_funds.solvency import solvency_outcome, without_measure
+from chiusura.assets.own_funds.solvency import solvency_outcome
 from chiusura.assets.own_funds.solvency_one import MarginRules, life_margin_outcome
 from chiusura.assets.own_funds.tiers import OwnFundsRules
 from chiusura.resources.steps import (
@@ -25,6 +25,7 @@ from chiusura.resources.steps import (
     Rules,
     Setting,
     Settings,
+    Step,
     Table,
     WhatIf,
     check,
@@ -39,6 +40,16 @@ def _insurer_with(setting: Setting) -> Bundle:
     return Bundle(
         lambda insurer, used: insurer and bool(used), insurer=capital.IS_INSURER, used=setting
     )
+
+
+def _without(measure: str, section: type[Section], key: str, off: object) -> Step:
+    return step(
+        name=f"without_{measure}",
+        description=f"The solvency position with the {measure.replace('_', ' ')} set to zero.",
+        when=_insurer_with(Setting(section, key)),
+        reported=_POSITION,
+        without=WhatIf(_POSITION, {f"{section.section}.{key}": off}),
+    )(partial(without_measure, measure))
 
 
 own_funds = step(
@@ -85,14 +96,9 @@ own_funds = step(
 )(solvency_outcome)
 
 
-@step(
-    when=_insurer_with(Setting(CurveSettings, "volatility_adjustment")),
-    figures=WhatIf(_POSITION, {"curve.volatility_adjustment": False}),
+without_volatility_adjustment = _without(
+    "volatility_adjustment", CurveSettings, "volatility_adjustment", False
 )
-def without_volatility_adjustment(figures: Mapping[str, float | None]) -> Outcome:
-    """The solvency position with the volatility adjustment set to zero."""
-    return without_measure("volatility_adjustment", figures)
-
 
 solvency_one_life = step(
     name="solvency_one_life",
