@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 import chiusura.data
+from chiusura.pipelines.commands.summary import print_notes, print_summary
+from chiusura.pipelines.commands.terminal import say
 from chiusura.resources.problems import BookError, Problem
 
 commands = typer.Typer()
@@ -31,3 +33,24 @@ def init(
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, target)  # not its permissions: an installation may be read-only
     print(f"Wrote the {example} book to {folder}. Next: chiusura close {folder}")
+
+
+@commands.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")] = Path("demo"),
+    policies: Annotated[int, typer.Option(min=20, max=20_000_000)] = 20_000,
+    scenarios: Annotated[int, typer.Option(min=0)] = 1000,
+    write_only: Annotated[bool, typer.Option("--write-only", help="Do not close it.")] = False,
+) -> None:
+    """Write a synthetic life insurer with two quarter ends, close both, and write the report."""
+    from chiusura.pipelines.demo.writing import write_demo
+    from chiusura.pipelines.entry import close
+
+    write_demo(folder, policies, scenarios)
+    say(f"Wrote a book of {policies:,} policies to {folder}")
+    if write_only:
+        return
+    result = close(folder)
+    print_notes(result)
+    print_summary(result)
+    raise typer.Exit(1 if result.failed_controls else 0)

@@ -1,0 +1,1 @@
+"""A synthetic Italian life insurer with two quarter ends. Only its interest rates are real."""
