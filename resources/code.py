@@ -4,20 +4,17 @@ import inspect
 import platform
 import re
 from functools import cache
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import chiusura.assets
-import chiusura.data
-import chiusura.pipelines
-import chiusura.resources
-import chiusura.sql
+from chiusura.resources import regulation
 from chiusura.resources.digests import bytes_digest, json_digest
 
 _FOLDERS = {
-    package.__name__: Path(package.__path__[0])
-    for package in (chiusura.assets, chiusura.pipelines, chiusura.resources, chiusura.sql)
+    f"chiusura.{name}": Path(import_module(f"chiusura.{name}").__path__[0])
+    for name in ("assets", "pipelines", "resources", "sql")
 }
 _IMPORT = re.compile(
     r"^\s*(?:from (chiusura[\w.]*) import (\([^)]*\)|.*)|import (chiusura[\w.]*))", re.MULTILINE
@@ -51,7 +48,7 @@ def definition_digest(definition: Any) -> str:
 @cache
 def product_digest() -> str:
     """The hash of all the product's source, SQL and regulation."""
-    folders = {**_FOLDERS, "regulation": Path(chiusura.data.__path__[0]) / "regulation"}
+    folders = {**_FOLDERS, "regulation": regulation.FOLDER}
     return json_digest(
         sorted(
             (name, path.relative_to(folder).as_posix(), path.read_text("utf-8"))

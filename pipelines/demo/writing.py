@@ -70,7 +70,9 @@ def _files(count: int, scenarios: int) -> dict[str, str | pd.DataFrame]:
 
     cash = actuals[actuals["item"] != "investment_return"]
     received = cash["item"].isin(["premiums", "reinsurance_recoveries"])
-    total = invested.sum() + earned.sum().sum() + cash["amount"].where(received, -cash["amount"]).sum()
+    total = (
+        invested.sum() + earned.sum().sum() + cash["amount"].where(received, -cash["amount"]).sum()
+    )
     moved = _matched(moved, _reserves(quarter.policies, products, second))
     in_funds = moved.loc[moved["fund"] != investing.FREE, "market_value"].sum()
     moved = investing.resized(moved, "market_value", {investing.FREE: max(total - in_funds, 1.0)})
@@ -79,7 +81,10 @@ def _files(count: int, scenarios: int) -> dict[str, str | pd.DataFrame]:
         "company.toml": _company(scenarios),
         "products.csv": products.reset_index(),
         "mortality.csv": mortality_tables(),
-        **{f"{name}.csv": (SOURCE / f"{name}.csv").read_text() for name in ("funds", "lapse", "reinsurance")},
+        **{
+            f"{name}.csv": (SOURCE / f"{name}.csv").read_text()
+            for name in ("funds", "lapse", "reinsurance")
+        },
         **_dated(first, markets[str(first)], opening, held, reserves),
         **_dated(second, markets[str(second)], quarter.policies, moved, reserves),
         f"{first}/ifrs17_opening.csv": _opening_margins(opening),
@@ -112,7 +117,9 @@ def _dated(
         ],
         columns=["item", "side", "kind", "value", "local_value"],
     )
-    balance_sheet[["value", "local_value"]] = (balance_sheet[["value", "local_value"]] * size).round()
+    balance_sheet[["value", "local_value"]] = (
+        balance_sheet[["value", "local_value"]] * size
+    ).round()
     linked = reserves.get("Dinamico", 0.0)
     premiums = pd.DataFrame(
         {
@@ -165,7 +172,9 @@ def _actuals(
     flows = quarter.flows.copy()
     cohorts = [opening["product"], opening["issue_date"].dt.year.rename("cohort")]
     fund_return = opening["product"].map(products["fund"]).map(returns).fillna(0.0)
-    underlying = opening["account_value"] * fund_return + opening["unit_value"] * returns["Dinamico"]
+    underlying = (
+        opening["account_value"] * fund_return + opening["unit_value"] * returns["Dinamico"]
+    )
     flows["investment_return"] = underlying.groupby(cohorts).sum()
     overhead = opening.groupby(cohorts).size() * _OVERHEAD_PER_POLICY * QUARTER
     flows["expenses"] = flows["expenses"].add(overhead, fill_value=0.0)
@@ -173,15 +182,24 @@ def _actuals(
     ceded = treaty["share"] * flows[flows.index.get_level_values("product") == treaty["product"]]
     flows["reinsurance_premiums"] = ceded["premiums"] * (1 - treaty["commission"])
     flows["reinsurance_recoveries"] = ceded["claims"]
-    actuals = flows.round(2).reset_index().melt(["product", "cohort"], var_name="item", value_name="amount")
+    actuals = (
+        flows.round(2)
+        .reset_index()
+        .melt(["product", "cohort"], var_name="item", value_name="amount")
+    )
     return actuals.dropna().sort_values(["product", "cohort"], kind="stable")
 
 
 def _opening_margins(policies: pd.DataFrame) -> pd.DataFrame:
     savings = policies["account_value"] + policies["unit_value"]
-    margin = 0.028 * savings + 0.9 * policies["annual_premium"].where(savings == 0, 0.0).clip(upper=600)
+    margin = 0.028 * savings + 0.9 * policies["annual_premium"].where(savings == 0, 0.0).clip(
+        upper=600
+    )
     margin += 0.5 * policies["annual_annuity"]
-    cohorts = [policies["product"].rename("portfolio"), policies["issue_date"].dt.year.rename("cohort")]
+    cohorts = [
+        policies["product"].rename("portfolio"),
+        policies["issue_date"].dt.year.rename("cohort"),
+    ]
     margins = margin.groupby(cohorts).sum().round(2).reset_index(name="csm")
     general = margins["portfolio"].isin(["term", "endowment", "annuity"])
     locked_in = np.where(margins["cohort"].between(2015, 2021), 0.008, 0.027)
@@ -194,5 +212,5 @@ def _csv(frame: pd.DataFrame) -> bytes:
         if pa.types.is_timestamp(field.type):
             table = table.set_column(place, field.name, table[place].cast(pa.date32()))
     sink = pa.BufferOutputStream()
-    pyarrow.csv.write_csv(table, sink, pyarrow.csv.WriteOptions(False, quoting_style="none"))
+    pyarrow.csv.write_csv(table, sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
     return (",".join(frame.columns) + "\n").encode() + sink.getvalue().to_pybytes()
