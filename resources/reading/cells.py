@@ -32,9 +32,8 @@ class Cells:
 
     @classmethod
     def of_text(cls, text: pa.Array) -> Self:
-        letters = text.buffers()[2]
         # As signed bytes, spaces and everything beyond ASCII are at most 32.
-        if letters is not None and letters.size and np.frombuffer(letters, np.int8).min() <= 32:
+        if letters_of(text).view(np.int8).min(initial=127) <= 32:
             text = pc.utf8_trim(text, _SPACES)
         empty = pc.equal(pc.binary_length(text), 0)
         return cls(pc.if_else(empty, None, text) if empty.true_count else text)
@@ -98,6 +97,15 @@ class Grid:
         """The rows among which the headings must be."""
         columns = [column.text[:HEADER_ROWS].to_pylist() for column in self.columns]
         return [[cell or "" for cell in row] for row in zip(*columns, strict=True)]
+
+
+def letters_of(text: pa.Array) -> np.ndarray:
+    """The bytes of all the cells together: a quick way to rule out a character."""
+    _, offsets, letters = text.buffers()
+    if letters is None or not len(text):
+        return np.zeros(0, np.uint8)
+    bounds = np.frombuffer(offsets, np.int32, len(text) + 1, 4 * text.offset)
+    return np.frombuffer(letters, np.uint8)[bounds[0] : bounds[-1]]
 
 
 def as_mask(flags: pa.Array) -> np.ndarray:

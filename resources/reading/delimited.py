@@ -21,12 +21,13 @@ from chiusura.resources.reading.cells import (
     as_mask,
     check_size,
     examples,
+    letters_of,
     matches,
 )
 from chiusura.resources.reading.encodings import to_utf8
 
 _DELIMITERS = "\t;|,"  # on a tie the comma loses: it may be a decimal mark
-_DECLARED = re.compile(rb'"?sep=([^\r\n"])"?[^\w\r\n]*(?:\r\n?|\n)', re.IGNORECASE)
+_DECLARED = re.compile(rb'"?sep=([,;\t|:^~])"?[^\w\r\n]*(?:\r\n?|\n)', re.IGNORECASE)
 _SAMPLE_BYTES = 2**18
 _QUOTE_REMEDY = 'Close the quotation mark, or write "" for one inside a quoted value.'
 
@@ -139,8 +140,7 @@ def _swallowed_rows(path: str, columns: list[Cells], delimiter: str) -> list[Pro
     """Two stray quotation marks turn the rows between them into one cell."""
     rows: set[int] = set()
     for column in columns:
-        letters = column.text.buffers()[2]
-        if letters is None or not np.any(np.frombuffer(letters, np.uint8) <= ord("\r")):
+        if not np.any(letters_of(column.text) <= ord("\r")):
             continue
         broken = matches(column.text, r"(?s).*[\r\n].*")
         whole_row = pc.greater_equal(pc.count_substring(column.text, delimiter), len(columns) - 1)

@@ -31,6 +31,8 @@ def to_utf8(path: str, content: bytes, encoding: str | None = None) -> tuple[byt
         return content, None
     if encoding:
         return _recode(path, content, encoding), None
+    if _mostly_utf8(content):
+        return _recode(path, content, "utf-8"), None  # which fails, naming the line
     inferred = _code_page(content)
     return _recode(path, content, inferred), inferred
 
@@ -41,6 +43,19 @@ def _is_utf8(content: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def is_western(text: str) -> bool:
+    """Whether text from an inferred code page looks like a language that uses it."""
+    unusual = any(not letter.isascii() and letter not in _USUAL for letter in text)
+    return not unusual and not re.search(r"[^\x00-\x7f]{3}", text)
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """As when a line in a code page is pasted into a UTF-8 file."""
+    text = content.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken >= broken
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -70,6 +85,5 @@ def _recode(path: str, content: bytes, encoding: str) -> bytes:
     except UnicodeError as error:
         line = content[: getattr(error, "start", 0)].count(b"\n") + 1
         remedy = "Save the file as UTF-8, or name its code page in `encoding` under [reading]."
-        raise BookError(
-            Problem(f"The text is not valid {encoding}.", remedy, file=path, rows=[line])
-        ) from None
+        message = f"The text is not valid {encoding.removesuffix('-sig')}, or mixes encodings."
+        raise BookError(Problem(message, remedy, file=path, rows=[line])) from None

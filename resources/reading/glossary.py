@@ -59,7 +59,7 @@ HEADINGS = {
     "fund": "fondo gestione gestione_separata",
     "group": "gruppo gruppo_emittente",
     "guarantee": "garanzia minimo_garantito tasso_garantito tasso_minimo_garantito",
-    "holding_id": "id_titolo codice_titolo titolo isin codice_isin",
+    "holding_id": "id_titolo codice_titolo isin codice_isin",
     "incurred": "costo_sinistri",
     "issue_date": "data_decorrenza decorrenza data_effetto data_emissione",
     "issuer": "emittente",

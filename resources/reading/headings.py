@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from unicodedata import normalize
 
 from chiusura.resources.reading.cells import Cells, quoted
 from chiusura.resources.reading.glossary import HEADINGS, fold, nearest, spellings, words
@@ -16,13 +17,14 @@ _UNITS = (
     (r"€|euro?|years|anni", 0),
 )
 _MISSPELT, _ALIKE = 0.85, 0.7
+_KNOWN_WORDS = frozenset(map(fold, HEADINGS))
 
 
 def split_unit(heading: str) -> tuple[str, int]:
-    """ "Tasso (%)" is "Tasso", with the decimal point two places to the left."""
+    """The heading without its unit, and the places by which the unit moves the decimal point."""
     for unit, places in _UNITS:
         pattern = rf"(?i)(?:^|[\s_(\[]+|(?=[%‰€]))(?:in )?(?:{unit})(?:[\s_)\]]+|$)"
-        bare, found = re.subn(pattern, " ", heading[:200], count=1)
+        bare, found = re.subn(pattern, " ", normalize("NFKC", heading[:200]), count=1)
         if found and bare.strip():
             return bare.strip(), places
     return heading, 0
@@ -166,15 +168,16 @@ def _handle_others(part: Part, vocabulary: Vocabulary, others: list[tuple[str, C
 
 def _resemblance(heading: str, absent: dict[str, str]) -> tuple[str, float]:
     name, likeness = nearest(heading, absent)
-    if likeness >= _ALIKE:
+    # "country" is like "count", but is a word in its own right.
+    if likeness >= (_MISSPELT if fold(heading) in _KNOWN_WORDS else _ALIKE):
         return name, likeness
     # "guarantee_rate_2025" holds a column's name, and "premium" is a word of one.
     said = set(words(heading))
     for candidate in absent.values():
         own = set(words(candidate))
-        if own <= said or (len(fold(heading)) > 4 and said == {words(candidate)[-1]}):
+        if own <= said or (len(fold(heading)) > 4 and said < own):
             return candidate, _ALIKE
-    return name, likeness
+    return name, 0.0
 
 
 def _keep(part: Part, request: Request, heading: str, cells: Cells) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from chiusura.resources.reading.cells import as_mask, matches
+from chiusura.resources.reading.cells import as_mask, letters_of, matches
 
 _CURRENCY = r"(?:€|\$|£|euro?|usd|gbp|chf)"
 _EXPONENT = r"(?:e[+-]?\d{1,3})?"
@@ -85,24 +85,24 @@ def _plain(text: pa.Array) -> Numbers | None:
     if len(text) <= 10 * _SAMPLE:
         return None
     head = text[: 50 * _SAMPLE].drop_null()[:_SAMPLE]
+    used = [mark for mark in ".," if np.any(letters_of(text) == ord(mark))]
     sample = _parse_distinct(head, small=False)
-    letters = text.buffers()[2]
-    used = np.zeros(0, np.uint8) if letters is None else np.frombuffer(letters, np.uint8)
-    has = {mark: bool(np.any(used == ord(mark))) for mark in ".,"}
-    mark = "," if has[","] else "."
-    if not matches(head, r"-?[\d.,]+").all() or all(has.values()):
+    proved = [mark for mark in ".," if sample.only_with(mark).any()]
+    if not matches(head, r"-?[\d.,]+").all() or len(proved) != bool(used):
         return None
-    if has[mark] and not sample.only_with(mark).any():
-        return None
+    mark, other = (",", ".") if proved == [","] else (".", ",")
+    if other in used:
+        if matches(text, _written_with(mark)).sum() < len(text) - text.null_count:
+            return None
+        text = pc.replace_substring(text, other, "")
     try:
         bare = pc.replace_substring(text, ",", ".") if mark == "," else text
         values = bare.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
     values = np.where(np.isfinite(values), values, np.nan)
-    other = np.full(len(values), np.nan) if has[mark] else values
-    both = (values, other) if mark == "." else (other, values)
-    return Numbers(*both, np.zeros(len(values), bool))
+    readings = {mark: values, other: np.full(len(values), np.nan) if proved else values}
+    return Numbers(readings["."], readings[","], np.zeros(len(values), bool))
 
 
 def _parse_distinct(text: pa.Array, small: bool) -> Numbers:

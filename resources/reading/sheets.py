@@ -15,6 +15,12 @@ from chiusura.resources.reading.parts import Part, Request
 
 Recognise = Callable[[str], str | None]  # from a heading to the column that it stands for
 
+SHORT_ROWS = "There are fewer cells than headings, and the last ones are taken as blank."
+_TOTAL = (
+    r"(?:grand |sub-?)?total[eis]?"
+    r"(?: (?:generale|complessivo|attivo|passivo|attività|passività|assets|liabilities))?:?"
+)
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -89,7 +95,8 @@ def _body(grid: Grid, titles: list[list[str]], headings: list[str], header: int)
     filled = np.sum([column.filled() for column in columns], axis=0, dtype=np.int32)
     skipped = (filled == 0) | _repeats(headings, columns)
     if sum(map(bool, headings)) > 1:
-        skipped |= _notes(part, columns[0], filled)
+        first = next(column for column in columns if column.filled().any() or column is columns[-1])
+        skipped |= _notes(part, first, filled) | _totals(part, first)
     if grid.widths is not None:
         named = max(position for position, heading in enumerate(headings) if heading) + 1
         width = int(grid.widths[header])
@@ -126,6 +133,15 @@ def _notes(part: Part, first: Cells, filled: np.ndarray) -> np.ndarray:
     return comments | footnotes
 
 
+def _totals(part: Part, labels: Cells) -> np.ndarray:
+    """A row of totals could pass for one more item, and double the table."""
+    totals = matches(labels.text, _TOTAL)
+    if totals.any():
+        remedy = "Delete the row, or rename it if it is no total."
+        part.report("This is a row of totals.", remedy, totals)
+    return totals
+
+
 def _check_widths(part: Part, beyond: list[Cells], short: np.ndarray) -> None:
     long = np.any([column.filled() for column in beyond], axis=0)
     if long.any():
@@ -136,7 +152,7 @@ def _check_widths(part: Part, beyond: list[Cells], short: np.ndarray) -> None:
         )
     if short.any():
         part.report(
-            "There are fewer cells than headings, and the last ones are taken as blank.",
+            SHORT_ROWS,
             "Check that no cell is missing in between, and that the file is not cut short.",
             short,
             severity="warning",

@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from chiusura.resources.problems import BookError, Problem
-from chiusura.resources.reading.encodings import to_utf8
+from chiusura.resources.reading.encodings import is_western, to_utf8
 
 MEBIBYTE = 2**20
 LARGEST_FILE = 2048 * MEBIBYTE
@@ -54,7 +54,11 @@ def read_toml(path: str, content: bytes) -> dict[str, Any]:
     """The settings in a TOML file of any usual encoding. Raises BookError."""
     if problem := size_problem(path, len(content)):
         raise BookError(problem)
-    text = re.sub(r"\r\n?", "\n", to_utf8(path, content)[0].decode()).rstrip("\x1a")
+    content, inferred = to_utf8(path, content)
+    text = re.sub(r"\r\n?", "\n", content.decode()).rstrip("\x1a")
+    if inferred and not is_western(text):
+        message = "The file is neither UTF-8 nor in a Western code page."
+        raise BookError(Problem(message, "Save it as UTF-8.", file=path))
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

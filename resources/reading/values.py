@@ -1,5 +1,7 @@
 """From a part's cells to typed columns, reporting every cell that does not fit its declaration."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from chiusura.resources.reading import glossary
-from chiusura.resources.reading.cells import Cells, as_mask, examples, matches
+from chiusura.resources.reading.cells import Cells, as_mask, examples, letters_of, matches, quoted
 from chiusura.resources.reading.conventions import DATE_ORDER, DECIMAL_MARK, decide
 from chiusura.resources.reading.dates import FIRST_YEAR, LAST_YEAR, Dates, parse_dates
 from chiusura.resources.reading.numbers import Numbers, parse_numbers, shifted
@@ -24,6 +26,7 @@ _FAULTS = (
     rf"#(?:N/[AD]|NAME\?|NOME\?|(?:REF|RIF|VALUE|VALORE|DIV/0|NUM|NULL|SPILL|CALC)!)|{UNCALCULATED}"
 )
 _LARGEST = 1e15  # a double holds no cents beyond it, and no book holds such an amount
+_MOST_NAMES = 20_000
 # A two-digit year falls in the century that ends so many years after the valuation date.
 _YEARS_AHEAD = {"birth_date": 0, "second_birth_date": 0, "issue_date": 10}
 _YEARS_AHEAD_OTHERWISE = 79
@@ -53,8 +56,7 @@ def read_values(part: Part, columns: Declarations, request: Request) -> dict[str
 
 def tidy_text(text: pa.Array) -> pa.Array:
     """Accents in one form, and ids freed of the ="007" that guards their zeros from Excel."""
-    letters = text.buffers()[2]
-    used = np.zeros(0, np.uint8) if letters is None else np.frombuffer(letters, np.uint8)
+    used = letters_of(text)
     if np.any((used == 0xCC) | (used == 0xCD)):  # the first byte of a combining accent
         text = _each_distinct(text, lambda value: normalize("NFC", value))
     if np.any(used == ord("=")):
@@ -149,7 +151,28 @@ class _Column:
                 "A spreadsheet has rounded the id to {}.",
                 "Export it again, with the column formatted as text.",
             )
+        else:
+            self._report_spellings(text)
         return text
+
+    def _report_spellings(self, text: pa.Array) -> None:
+        """Names are kept as typed, so "ENI" and "Eni" would be two issuers."""
+        names = pc.unique(text).drop_null()
+        if len(names) > _MOST_NAMES:
+            return
+        spellings = defaultdict(list)
+        for name in names.to_pylist():
+            spellings[re.sub(r"[\s.]", "", normalize("NFKC", name).casefold())].append(name)
+        if alike := [group for group in spellings.values() if len(group) > 1]:
+            later = pa.array([name for group in alike for name in group[1:]])
+            self.part.report(
+                f"{quoted(alike[0], 3)} differ only in letter case, spaces or full stops, and "
+                "count as different names.",
+                "Spell each name one way.",
+                as_mask(pc.is_in(text, later)),
+                self.name,
+                "warning",
+            )
 
     def _translate(self, codes: dict[str, str], words: bool = False) -> None:
         def translated(value: str) -> str | None:

@@ -45,7 +45,7 @@ def read(path: str, content: bytes, request: Request) -> Part:
     named = {file.lower(): own for file, own in request.settings.life_tables.items()}
     own = named.get(file_name, LifeTableSettings())
     if is_markup(content) and b"XTbML" in content[:4000].replace(b"\x00", b""):
-        part, description = xtbml.read(path, content, own.select_ages == "attained")
+        part, description = xtbml.read(path, content, own.select_ages)
         _name(part, own, description, request)
         return part
     wider = _with_published_headings(request)

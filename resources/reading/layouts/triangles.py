@@ -10,7 +10,7 @@ from chiusura.resources.reading.cells import Cells, matches
 from chiusura.resources.reading.glossary import TABLES, fold, spellings
 from chiusura.resources.reading.headings import Vocabulary, assign_columns, report_missing
 from chiusura.resources.reading.parts import Part, Request, Source
-from chiusura.resources.reading.sheets import Sheet, find_sheet
+from chiusura.resources.reading.sheets import SHORT_ROWS, Sheet, find_sheet
 
 _PERIOD = re.compile(
     r"(?i)(?:dev(?:elopment)?|sviluppo|year|anno|d)?[ _]?(\d{1,4})(?: ?(?:m|months|mesi))?"
@@ -78,6 +78,7 @@ def _unfolded(sheet: Sheet, periods: dict[int, int], measure: str, vocabulary: V
             headings[corner] = "origin"
     columns = [sheet.columns[position] for position in labels]
     part = assign_columns(replace(sheet, headings=headings, columns=columns), vocabulary)
+    part.problems = [problem for problem in part.problems if problem.message != SHORT_ROWS]
     count = len(part.rows)
     amounts = Cells.joined([sheet.columns[position] for position in periods])
     filled = np.flatnonzero(amounts.filled() & ~matches(amounts.text, "NA|NaN"))

@@ -1,6 +1,7 @@
 """XTbML, in which the Society of Actuaries publishes the world's life tables."""
 
 from collections.abc import Iterator
+from pathlib import PurePosixPath
 from xml.etree.ElementTree import Element
 
 from chiusura.resources.problems import BookError, Problem
@@ -11,17 +12,19 @@ _NOT_DEATHS = ("projection scale", "termination", "claim", "recovery", "selectio
 _Row = tuple[int, int | None, int | None, str]  # age, policy year, calendar year, rate
 
 
-def read(path: str, content: bytes, attained_ages: bool) -> tuple[Part, str]:
+def read(path: str, content: bytes, select_ages: str | None) -> tuple[Part, str]:
     """The rates by attained age, and the table's description.
 
-    The format gives select rates by age at entry; `attained_ages` is for a file that does not.
+    The format gives select rates by age at entry; `select_ages` is for a file that does not.
     """
     root = parse_xml(path, content)
     kind = root.findtext(".//ContentType", "")
     if any(word in kind.lower() for word in _NOT_DEATHS):
         raise _refusal(path, f"The table is of type {kind!r}, not of deaths.")
     try:
-        tables = [list(_rows(path, table, attained_ages)) for table in root.findall("Table")]
+        tables = [
+            list(_rows(path, table, select_ages == "attained")) for table in root.findall("Table")
+        ]
     except (KeyError, ValueError):
         raise _refusal(path, "An age, duration or year is missing or not a whole number.") from None
     rows = [row for table in tables for row in table]
@@ -36,7 +39,29 @@ def read(path: str, content: bytes, attained_ages: bool) -> tuple[Part, str]:
         "qx": [row[3] for row in rows],
     }
     description = f"{root.findtext('.//TableName', '')} {root.findtext('.//TableDescription', '')}"
-    return Part.of(path, [0] * len(rows), columns), description
+    part = Part.of(path, [0] * len(rows), columns)
+    if select_ages is None and _seems_attained(rows):
+        part.report(
+            "The select rates are read by age at entry, as the format lays down, yet they rise "
+            "with duration only if their ages are attained ones.",
+            f'Compare them with the printed table, and set select_ages = "at_entry" or "attained" '
+            f'under [reading.life_tables."{PurePosixPath(path).name}"].',
+            severity="warning",
+        )
+    return part, description
+
+
+def _seems_attained(rows: list[_Row]) -> bool:
+    """Of two lives of one age, the one selected more lately is the less likely to die."""
+    try:
+        rates = {(age, year): float(rate) for age, year, _, rate in rows if year}
+    except ValueError:
+        return False
+
+    def rises(lag: int) -> bool:
+        return all(rates.get((age + lag, year + 1), 1) >= q for (age, year), q in rates.items())
+
+    return not rises(0) and rises(1)
 
 
 def _rows(path: str, table: Element, attained_ages: bool) -> Iterator[_Row]:

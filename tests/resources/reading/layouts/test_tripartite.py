@@ -1,0 +1,52 @@
+import pandas as pd
+import pytest
+
+from chiusura.assets.holdings.schemas import LOOK_THROUGH
+from tests.paths import PUBLIC, needs_public_data
+from tests.resources.reading.samples import frame, read
+
+FUND = """\
+1_Portfolio;6_Valuation_date;12_CIC;14_Code;19_Nominal;22_Market;26_Weight;32_Type;33_Coupon;59_CQS
+F;2025-12-31;IT11;btp;200;250;0,5;Fixed;3,5;3
+F;2025-12-31;DE27;covered;100;100;0,2;Variable;0,125;9
+F;2025-12-31;US31;listed;;;0,2;;;
+F;2025-12-31;BR31;emerging;;;0,1;;;
+F;2025-12-31;XTE2;forward;;;0,01;;;
+F;2025-12-31;XTE2;forward;;;-0,01;;;
+"""
+
+
+def test_lines_take_their_class_from_the_cic_code():
+    lines = frame(LOOK_THROUGH, FUND).set_index("line_id")
+    assert lines["asset_class"].to_dict() == {
+        "btp": "government_bond",
+        "covered": "covered_bond",
+        "listed": "equity",
+        "emerging": "other_equity",
+        "forward": "other",
+        "forward#2": "other",
+    }
+    assert lines.loc["btp", ["coupon", "nominal", "rating"]].tolist() == [0.035, 0.4, "3"]
+    assert lines.loc["covered", ["coupon", "coupon_type"]].tolist() == [0.00125, "floating"]
+    assert pd.isna(lines.loc["covered", "rating"])
+
+
+def test_derivatives_are_a_gap_until_given_a_class():
+    [gap] = read(LOOK_THROUGH, FUND).problems
+    assert (gap.severity, gap.rows) == ("gap", [6, 7])
+    own = {"look_through": {"values": {"asset_class": {"E2": "cash"}}}}
+    assert read(LOOK_THROUGH, FUND, tables=own).problems == []
+
+
+def test_a_file_of_another_date_is_pointed_out():
+    late = read(LOOK_THROUGH, FUND.replace("12-31", "09-30")).problems[0]
+    assert "valued on 2025-09-30" in late.message
+
+
+@needs_public_data
+@pytest.mark.parametrize(("name", "funds"), [("01_clean", 1), ("12_multi_fund_clean", 3)])
+def test_published_samples(name, funds):
+    lines = frame(LOOK_THROUGH, (PUBLIC / "holdings" / f"tpt_v7_{name}.xlsx").read_bytes())
+    assert lines["weight"].tolist() == [0.2, 0.3, 0.5] * funds
+    assert lines["asset_class"][:2].tolist() == ["cash", "equity"]
+    assert lines.loc[2, ["coupon", "maturity_date"]].tolist() == [0.015, pd.Timestamp(2030, 5, 25)]
