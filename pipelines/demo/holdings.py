@@ -12,11 +12,39 @@ from chiusura.assets.curve.discounting import Curve
 FREE = ""
 # Each portfolio's share, and number of lines, in each kind of investment.
 _MIXES = {
-    "Serena": {"italy": (0.50, 26), "euro": (0.14, 10), "corporate": (0.26, 44), "equity": (0.04, 12), "property": (0.04, 3), "cash": (0.02, 1)},
-    "Futura": {"italy": (0.44, 28), "euro": (0.15, 10), "corporate": (0.30, 52), "equity": (0.05, 12), "other_equity": (0.02, 4), "property": (0.02, 2), "cash": (0.02, 1)},
-    "Dinamico": {"italy": (0.15, 6), "corporate": (0.30, 16), "equity": (0.48, 24), "other_equity": (0.05, 4), "cash": (0.02, 1)},
-    FREE: {"italy": (0.48, 14), "euro": (0.18, 6), "corporate": (0.22, 18), "equity": (0.03, 6), "property": (0.04, 2), "cash": (0.05, 2)},
-}  # fmt: skip
+    "Serena": {
+        "italy": (0.50, 26),
+        "euro": (0.14, 10),
+        "corporate": (0.26, 44),
+        "equity": (0.04, 12),
+        "property": (0.04, 3),
+        "cash": (0.02, 1),
+    },
+    "Futura": {
+        "italy": (0.44, 28),
+        "euro": (0.15, 10),
+        "corporate": (0.30, 52),
+        "equity": (0.05, 12),
+        "other_equity": (0.02, 4),
+        "property": (0.02, 2),
+        "cash": (0.02, 1),
+    },
+    "Dinamico": {
+        "italy": (0.15, 6),
+        "corporate": (0.30, 16),
+        "equity": (0.48, 24),
+        "other_equity": (0.05, 4),
+        "cash": (0.02, 1),
+    },
+    FREE: {
+        "italy": (0.48, 14),
+        "euro": (0.18, 6),
+        "corporate": (0.22, 18),
+        "equity": (0.03, 6),
+        "property": (0.04, 2),
+        "cash": (0.05, 2),
+    },
+}
 _SPREADS = {"AAA": 0.0005, "AA": 0.004, "A": 0.0065, "BBB": 0.0095, "BB": 0.022}
 _SOVEREIGNS = {"Germany": ("DE", "AAA"), "France": ("FR", "A"), "Spain": ("ES", "A")}
 _SCALED = ["market_value", "book_value", "nominal"]

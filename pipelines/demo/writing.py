@@ -212,5 +212,7 @@ def _csv(frame: pd.DataFrame) -> bytes:
         if pa.types.is_timestamp(field.type):
             table = table.set_column(place, field.name, table[place].cast(pa.date32()))
     sink = pa.BufferOutputStream()
-    pyarrow.csv.write_csv(table, sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
+    pyarrow.csv.write_csv(
+        table, sink, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+    )
     return (",".join(frame.columns) + "\n").encode() + sink.getvalue().to_pybytes()

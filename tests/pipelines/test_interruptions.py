@@ -1,0 +1,109 @@
+"""Kills, a full disk, rivals for the ledger, and files that change under a close."""
+
+import multiprocessing
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from chiusura.pipelines import closing
+from tests.pipelines.support import SECOND, closed, command, edit, small_book, sql
+
+
+@pytest.fixture(scope="module")
+def processes():
+    """Starts processes that have the product imported already."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["tests.pipelines.warm"])
+    return context
+
+
+def start(processes, book, file_size_limit=None):
+    from tests.pipelines.warm import close_quietly
+
+    process = processes.Process(target=close_quietly, args=(book, file_size_limit))
+    process.start()
+    return process
+
+
+def test_killed_at_thirty_random_moments(processes, tmp_path, first_close):
+    whole = start(processes, small_book(tmp_path / "timed"))
+    whole.join()
+    began = time.monotonic()
+    start(processes, small_book(tmp_path / "timed again")).join()
+    length = time.monotonic() - began
+    chance, kills, resumed, attempt = random.Random(3), 0, False, 0
+    while kills < 30:
+        attempt += 1
+        book = small_book(tmp_path / str(attempt))
+        for _ in range(10):
+            process = start(processes, book)
+            process.join(chance.uniform(0, length / 3))
+            if not process.is_alive():
+                break
+            os.kill(process.pid, signal.SIGKILL)
+            process.join()
+            kills += 1
+            if (book / "ledger.duckdb").exists():
+                assert command("verify", book).out == "The ledger verifies.\n"
+        assert closed(book)["figures"] == first_close["figures"]
+        resumed |= sql(book, "SELECT bool_or(reused) FROM run_steps WHERE step = 'curve'")[0][0]
+    assert resumed
+
+
+@pytest.mark.parametrize("limit", [10_000, 600_000, 2_000_000])
+def test_stopped_by_a_full_disk(processes, tmp_path, first_close, limit):
+    book = small_book(tmp_path)
+    process = start(processes, book, limit)
+    process.join()
+    assert process.exitcode in (0, 2)
+    assert process.exitcode == 2 or limit > 10_000
+    if (book / "ledger.duckdb").exists():
+        assert command("verify", book).status == 0
+    assert closed(book)["figures"] == first_close["figures"]
+
+
+def test_two_closes_at_once_make_one_run(processes, tmp_path):
+    book = small_book(tmp_path)
+    rivals = [start(processes, book), start(processes, book)]
+    for process in rivals:
+        process.join()
+    assert [process.exitcode for process in rivals] == [0, 0]
+    assert len(sql(book, "FROM runs")) == 2
+    assert command("verify", book).status == 0
+
+
+def test_a_close_waits_for_a_notebook_and_says_why(book, monkeypatch):
+    script = "import duckdb, sys; held = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input()"
+    arguments = [sys.executable, "-c", script, book / "ledger.duckdb"]
+    edit(book / "lapse.csv", "0.05", "0.06")
+    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as notebook:
+        notebook.stdout.readline()
+        monkeypatch.setenv("CHIUSURA_LOCK_WAIT", "0.3")
+        gave_up = command("close", book)
+        assert (gave_up.status, "in use by another program" in gave_up.err) == (2, True)
+        monkeypatch.delenv("CHIUSURA_LOCK_WAIT")
+        monkeypatch.setattr(
+            time, "sleep", lambda _: notebook.poll() is None and notebook.communicate(b"\n")
+        )
+        waited = command("close", book)
+    assert (waited.status, "a notebook" in waited.err) == (0, True)
+
+
+def test_a_file_that_changes_during_a_close_gives_no_mixed_run(book, monkeypatch):
+    runs, inspect = sql(book, "FROM runs"), closing.inspect
+
+    def inspect_then_edit(evaluation):
+        problems = inspect(evaluation)
+        edit(book / SECOND / "policies.csv", "21000", "25000")
+        return problems
+
+    edit(book / SECOND / "policies.csv", "T2,", "T3,")
+    monkeypatch.setattr(closing, "inspect", inspect_then_edit)
+    answer = command("close", book)
+    assert (answer.status, "changed during the close" in answer.err) == (2, True)
+    assert sql(book, "FROM runs") == runs
