@@ -18,6 +18,7 @@ from chiusura.assets.own_funds.settings import OwnFundsSettings
 from chiusura.assets.own_funds.solvency import solvency_outcome
 from chiusura.assets.own_funds.solvency_one import MarginRules, life_margin_outcome
 from chiusura.assets.own_funds.tiers import OwnFundsRules
+from chiusura.assets.provisions.long_term_guarantees.settings import MatchingSettings
 from chiusura.resources.steps import (
     Bundle,
     Figures,
@@ -99,6 +100,7 @@ own_funds = step(
 without_volatility_adjustment = _without(
     "volatility_adjustment", CurveSettings, "volatility_adjustment", False
 )
+without_matching_adjustment = _without("matching_adjustment", MatchingSettings, "funds", [])
 
 solvency_one_life = step(
     name="solvency_one_life",

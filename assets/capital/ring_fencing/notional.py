@@ -1,6 +1,6 @@
 """Notional SCRs of ring-fenced funds and matching adjustment portfolios (Art. 216, 217)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -16,9 +16,16 @@ from chiusura.assets.capital.charges import Charge, ChargeSheet, combine
 from chiusura.assets.capital.default import DefaultRules, default_module
 from chiusura.assets.capital.life import life_modules
 from chiusura.assets.capital.market import market_module
-from chiusura.assets.common.outcome import Figure
+from chiusura.assets.common.outcome import Figure, Outcome
+from chiusura.assets.common.settings import Parameters
 
 REMAINING = ""
+
+
+class RingFencingRules(Parameters):
+    """The subject `ring_fencing`."""
+
+    matching_portfolios: bool
 
 
 @dataclass(frozen=True)
@@ -31,9 +38,26 @@ class Position:
     items: pd.DataFrame
     products: pd.DataFrame
     provisions: pd.DataFrame
+    holdings: pd.DataFrame
+    concentration: Callable[[pd.DataFrame], Outcome]
     correlations: Correlations
     default_rules: DefaultRules
     intangible_rules: IntangibleRules
+
+
+def fenced_funds(
+    kind: str, listed: pd.DataFrame, matched: Sequence[str], rules: RingFencingRules
+) -> list[str]:
+    if kind == "pension_fund":
+        return []
+    return sorted({*listed["fund"], *(matched if rules.matching_portfolios else ())})
+
+
+def ring_fencing_outcome(
+    funds: Sequence[str], position: Position, company: Mapping[str, float]
+) -> Outcome:
+    notional = notional_requirements(funds, position, company)
+    return Outcome({"notional_capital": notional}, _figures(notional, company))
 
 
 def in_part(rows: pd.DataFrame, part: str, funds: Sequence[str]) -> pd.DataFrame:
@@ -42,10 +66,7 @@ def in_part(rows: pd.DataFrame, part: str, funds: Sequence[str]) -> pd.DataFrame
 
 
 def notional_requirements(
-    funds: Sequence[str],
-    position: Position,
-    concentration: Mapping[str, float],
-    company: Mapping[str, float],
+    funds: Sequence[str], position: Position, company: Mapping[str, float]
 ) -> pd.DataFrame:
     """Each fund and the remaining part on its own, in the scenarios worst for the company."""
     imposed = _company_choices(position)
@@ -53,7 +74,7 @@ def notional_requirements(
     sizes = [in_part(position.provisions, p, funds)["best_estimate"].abs().sum() for p in parts]
     rows = []
     for part, size in zip(parts, sizes, strict=True):
-        modules = _modules(part, funds, position, concentration[part], imposed, company)
+        modules = _modules(part, funds, position, imposed, company)
         basic = basic_charge(modules, position.correlations)
         bonuses = float(in_part(position.products, part, funds)["fdb"].sum())
         adjustment = provisions_adjustment(basic, bonuses)
@@ -73,7 +94,7 @@ def notional_requirements(
     return pd.DataFrame(rows)
 
 
-def ring_fencing_figures(notional: pd.DataFrame, company: Mapping[str, float]) -> list[Figure]:
+def _figures(notional: pd.DataFrame, company: Mapping[str, float]) -> list[Figure]:
     parts = [
         Figure(
             f"scr.notional.fund.{row.fund}" if row.fund else "scr.notional.remaining",
@@ -106,7 +127,6 @@ def _modules(
     part: str,
     funds: Sequence[str],
     position: Position,
-    concentration: float,
     imposed: Mapping[str, str],
     company: Mapping[str, float],
 ) -> dict[str, Charge]:
@@ -117,6 +137,7 @@ def _modules(
         return Charge.among(company, name) if part == REMAINING else Charge(0.0, 0.0)
 
     correlations, sheet = position.correlations, ChargeSheet()
+    concentration = position.concentration(own(position.holdings)).figures[0].value or 0.0
     market = market_module(own(position.market), concentration, correlations, sheet, imposed)
     life, health_life = life_modules(own(position.life), correlations, sheet, imposed)
     health = {

@@ -1,0 +1,1 @@
+"""Ring-fenced funds and matching adjustment portfolios."""
