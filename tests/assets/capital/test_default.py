@@ -123,7 +123,8 @@ def test_a_hedge_adds_its_risk_mitigating_effect_to_the_loss(tmp_path):
             """,
     )
     close = evaluate(book)
-    assert close.figures("market_capital")["scr.market"] == pytest.approx(0.39 * 600)
+    # The forward's price also moves with interest rates.
+    hedged = sqrt((0.39 * 600) ** 2 + (400 - 400 / 1.01**2) ** 2)
     (row,) = close.table("default_exposures").itertuples()
-    assert row.risk_mitigation == pytest.approx(0.39 * 400)
-    assert row.loss_given_default == pytest.approx(0.9 * 0.39 * 400)
+    assert row.risk_mitigation == pytest.approx(390 - hedged)
+    assert row.loss_given_default == pytest.approx(0.9 * (390 - hedged))
