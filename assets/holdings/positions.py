@@ -64,14 +64,14 @@ def _lines_of(units: pd.DataFrame, lines: pd.DataFrame) -> list[pd.DataFrame]:
         market_value=inside["market_value"] * share,
         book_value=inside["book_value"] * share,
     ).drop(columns=["total", "fund_holding", "line_id", "weight"])
-    rest = units[~complete].assign(
+    rest = units.assign(
         holding_id=units["holding_id"] + "/",
         reference=None,
         asset_class="investment_fund",
         market_value=units["market_value"] * (1 - totals),
         book_value=units["book_value"] * (1 - totals),
     )
-    return [inside, rest.loc[units.index[~complete]]]
+    return [inside, rest[~complete]]
 
 
 def _with_defaults(held: pd.DataFrame, country: str, currency: str) -> pd.DataFrame:
@@ -82,7 +82,7 @@ def _with_defaults(held: pd.DataFrame, country: str, currency: str) -> pd.DataFr
     return held.assign(
         category=held["asset_class"].map(CATEGORY),
         fund=held["fund"].fillna(""),
-        group=held["group"].fillna(issuer.map(groups.to_dict())).fillna(issuer),
+        group=held["group"].fillna(issuer.map(groups).astype("str")).fillna(issuer),
         credit_quality_step=credit_quality_steps(held["rating"]),
         country=held["country"].fillna(country).str.upper(),
         currency=held["currency"].fillna(currency).str.upper(),

@@ -49,6 +49,13 @@ def matching_findings(
         outside,
     )
     yield from rows_where(
+        assets & holdings["asset_class"].str.startswith("infrastructure"),
+        "holdings",
+        "asset_class",
+        "The lower stresses on infrastructure debt are not applied in a matching portfolio.",
+        "Give it the class corporate_bond or loan.",
+    )
+    yield from rows_where(
         assets & is_bond & holdings["fundamental_spread"].isna(),
         "holdings",
         "fundamental_spread",
