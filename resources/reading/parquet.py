@@ -1,5 +1,7 @@
 """A Parquet file to a grid, whose first row is the names of its columns."""
 
+from contextlib import suppress
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -40,6 +42,8 @@ def _cells(path: str, name: str, values: pa.Array) -> Cells:
     kind = values.type
     if pa.types.is_floating(kind):
         values = pc.if_else(pc.is_nan(values), None, values)
+        with suppress(pa.ArrowException):  # ids that became floats, which print with an exponent
+            values = values.cast(pa.int64())
     try:
         text = pa.concat_arrays([pa.array([name]), values.cast(pa.string())])
     except pa.ArrowException:
@@ -48,5 +52,5 @@ def _cells(path: str, name: str, values: pa.Array) -> Cells:
     if not (pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)):
         return Cells.of_text(text)
     # Through its shortest text, a single-precision 0.025 becomes the double 0.025.
-    numbers = values if kind == pa.float64() else text[1:].cast(pa.float64())
+    numbers = values if values.type == pa.float64() else text[1:].cast(pa.float64())
     return Cells(text, np.append(np.nan, numbers.to_numpy(zero_copy_only=False)))

@@ -92,7 +92,7 @@ def _body(grid: Grid, titles: list[list[str]], headings: list[str], header: int)
     columns = [column.take(slice(start, None)) for column in grid.columns]
     part = Part(grid.file, np.arange(start, len(grid)) + 1, delimiter=grid.delimiter)
     part.problems += grid.problems
-    filled = np.sum([column.filled() for column in columns], axis=0, dtype=np.int32)
+    filled = np.array([column.filled() for column in columns]).sum(axis=0)
     skipped = (filled == 0) | _repeats(headings, columns)
     if sum(map(bool, headings)) > 1:
         first = next(column for column in columns if column.filled().any() or column is columns[-1])

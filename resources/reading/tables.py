@@ -102,7 +102,8 @@ def read_table(
 
 def _read_parts(files: Mapping[str, bytes], request: Request) -> tuple[list[Part], list[Problem]]:
     read = _LAYOUTS.get(request.table, plain.read)
-    parts, problems = [], []
+    parts: list[Part] = []
+    problems: list[Problem] = []
     for path in sorted(files):
         try:
             if too_large := size_problem(path, len(files[path])):

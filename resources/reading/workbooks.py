@@ -31,6 +31,7 @@ def open_xlsx(path: str, content: bytes, hidden: bool = False) -> Sheets:
     archive = open_archive(path, content)
     with _refusing(path):
         parts = _sheet_parts(path, archive)
+        padding = _padded_styles(path, archive)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
     def read(name: str) -> Grid:
@@ -38,6 +39,7 @@ def open_xlsx(path: str, content: bytes, hidden: bool = False) -> Sheets:
             markup = archive.read(parts[name])
             check_size(path, *_extent(markup), MOST_WORKBOOK_CELLS)
             rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            _restore_zeros(rows, markup, padding)
         return _grid(path, name, _with_faults(rows, markup))
 
     return _lazily(read, workbook, hidden)
@@ -112,6 +114,26 @@ def _sheet_parts(path: str, archive: zipfile.ZipFile) -> dict[str, str]:
         for sheet in parse_xml(path, archive.read("xl/workbook.xml")).iter("sheet")
         if sheet.get("id") in targets
     }
+
+
+def _padded_styles(path: str, archive: zipfile.ZipFile) -> dict[int, int]:
+    """The cell styles with a format such as 00000, and how many digits each shows."""
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = parse_xml(path, archive.read("xl/styles.xml"))
+    codes = {form.get("numFmtId"): form.get("formatCode", "") for form in styles.iter("numFmt")}
+    used = [codes.get(style.get("numFmtId"), "") for style in styles.findall("cellXfs/xf")]
+    return {style: len(code) for style, code in enumerate(used) if re.fullmatch("00+", code)}
+
+
+def _restore_zeros(rows: list[list[Any]], markup: bytes, padding: dict[int, int]) -> None:
+    """An id that Excel shows as 00123 is stored as the number 123."""
+    for style, digits in padding.items():
+        for letters, number in re.findall(_CELL + rb'[^>]* s="%d"[^>/]*>' % style, markup):
+            row, column = int(number) - 1, _column_number(letters) - 1
+            value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
+            if isinstance(value, float) and value.is_integer() and 0 <= value < 1e15:
+                rows[row][column] = f"{int(value):0{digits}}"
 
 
 def _column_number(letters: bytes) -> int:

@@ -19,7 +19,7 @@ from chiusura.resources.reading.headings import (
 from chiusura.resources.reading.layouts import xtbml
 from chiusura.resources.reading.layouts.survivors import SURVIVORS, to_probabilities
 from chiusura.resources.reading.numbers import parse_numbers
-from chiusura.resources.reading.parts import Part, Request, Source
+from chiusura.resources.reading.parts import Declarations, Part, Request, Source
 from chiusura.resources.reading.settings import LifeTableSettings
 from chiusura.resources.reading.sheets import Sheet, find_sheet
 from chiusura.resources.reading.values import read_values
@@ -69,7 +69,7 @@ def _has(part: Part, name: str) -> bool:
 
 
 def _with_published_headings(request: Request) -> Request:
-    columns = request.columns | {"lx": SURVIVORS}
+    columns: Declarations = request.columns | {"lx": SURVIVORS}
     for name, aliases in _ISTAT.items():
         columns[name] = columns[name] | {"aliases": (*columns[name].get("aliases", ()), *aliases)}
     return replace(request, columns=columns)

@@ -1,6 +1,7 @@
 """From the survivors at each age, lx, to the probabilities of dying, qx."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +9,7 @@ import pyarrow as pa
 from chiusura.resources.reading.parts import Part, Request
 from chiusura.resources.reading.values import read_values
 
-SURVIVORS = {"kind": "number", "minimum": 0, "default": None}
+SURVIVORS: dict[str, Any] = {"kind": "number", "minimum": 0, "default": None}
 _NEARLY_EXTINCT = 0.01
 
 

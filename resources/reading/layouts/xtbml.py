@@ -1,6 +1,6 @@
 """XTbML, in which the Society of Actuaries publishes the world's life tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PurePosixPath
 from xml.etree.ElementTree import Element
 
@@ -32,7 +32,7 @@ def read(path: str, content: bytes, select_ages: str | None) -> tuple[Part, str]
         raise _refusal(path, "The file holds no rates.")
     select_years = max(row[1] or 0 for row in rows)
     ultimate = select_years + 1 if select_years else None
-    columns = {
+    columns: dict[str, Iterable[object]] = {
         "age": [row[0] for row in rows],
         "policy_year": [row[1] or ultimate for row in rows],
         "year": [row[2] for row in rows],

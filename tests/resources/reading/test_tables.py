@@ -3,6 +3,7 @@
 import datetime
 import io
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -255,3 +256,14 @@ def test_two_sheets_that_fit_need_a_setting():
     content = workbook(June=[HEADINGS], December=[HEADINGS, *ROWS])
     assert "`sheet`" in refusal(POLICIES, content).remedy
     assert len(frame(POLICIES, content, tables={"policies": {"sheet": "december"}})) == 2
+
+
+def test_an_id_stored_as_a_number_reads_as_excel_shows_it():
+    book = openpyxl.Workbook()
+    for row in (holdings().split(";"), [123, "cash", 1], [45, "cash", 2]):
+        book.active.append(row)
+    book.active["A2"].number_format = "00000"
+    book.save(content := io.BytesIO())
+    assert frame(HOLDINGS, content.getvalue())["holding_id"].tolist() == ["00123", "45"]
+    floats = pd.DataFrame([[1234567890123.0, "cash", 1.0]], columns=holdings().split(";"))
+    assert frame(HOLDINGS, floats.to_parquet())["holding_id"].tolist() == ["1234567890123"]
