@@ -101,9 +101,6 @@ NONLIFE_ASSUMPTIONS = table(
         ),
         "cover_months": integer("Term of a contract.", default=12, minimum=1, maximum=600),
         "refundable": flag("Whether a lapse refunds the unearned premium.", default=False),
-        "ceding_commission": rate(
-            "What reinsurers allow on ceded premium.", default=0.0, minimum=0, maximum=1
-        ),
     },
     key=("line",),
 )

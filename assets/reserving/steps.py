@@ -1,0 +1,79 @@
+"""The steps that reserve non-life business."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from chiusura.assets.best_estimate.schemas import PRODUCTS, REINSURANCE
+from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.outcome import Outcome
+from chiusura.assets.common.settings import Company
+from chiusura.assets.reserving import checks, inputs, schemas
+from chiusura.assets.reserving.business import Line, gather_lines
+from chiusura.assets.reserving.lines import writes_nonlife
+from chiusura.assets.reserving.provisions import value_provisions
+from chiusura.assets.reserving.reserves import reserve_triangles
+from chiusura.assets.reserving.treaties import DefaultProbabilities, Treaty, nonlife_treaties
+from chiusura.resources.steps import Bundle, Context, Input, Rules, Setting, Table, check, step
+
+KIND = Setting(Company, "kind")
+NONLIFE = Bundle(writes_nonlife, kind=KIND)
+_TABLES = {
+    "triangles": Input(inputs.TRIANGLES),
+    "volumes": Input(inputs.NONLIFE_VOLUMES),
+    "assumptions": Input(inputs.NONLIFE_ASSUMPTIONS),
+    "factors": Input(inputs.SELECTED_FACTORS),
+    "premiums": Input(inputs.ORIGIN_PREMIUMS),
+    "inflation": Input(inputs.CLAIMS_INFLATION),
+}
+_BY_NAME = Bundle(dict, **{str(need.schema.name): need for need in _TABLES.values()})
+BUSINESS = Bundle(gather_lines, date=Context.DATE, **_TABLES)
+TREATIES = Bundle(
+    nonlife_treaties, reinsurance=Input(REINSURANCE), rules=Rules("default", DefaultProbabilities)
+)
+
+
+@step(tables=[schemas.CLAIMS_RESERVES, schemas.DEVELOPMENT_FACTORS], when=NONLIFE, lines=BUSINESS)
+def claims_reserves(lines: Mapping[str, Line]) -> Outcome:
+    """The undiscounted reserve of each origin of each triangle, with its errors."""
+    return reserve_triangles(lines)
+
+
+@step(
+    tables=[
+        schemas.NONLIFE_PROVISIONS,
+        schemas.NONLIFE_CASH_FLOWS,
+        schemas.NONLIFE_RUN_OFF,
+        schemas.NONLIFE_RECOVERABLES,
+        schemas.NONLIFE_INTEREST,
+    ],
+    when=NONLIFE,
+    lines=BUSINESS,
+    treaties=TREATIES,
+    curves=Table("discount_curves", ["maturity", "basic", "rate", "up", "down"]),
+)
+def nonlife_provisions(
+    lines: Mapping[str, Line], treaties: Sequence[Treaty], curves: pd.DataFrame
+) -> Outcome:
+    """The claims provision, premium provision and recoverables of each non-life line."""
+    return value_provisions(lines, treaties, curves)
+
+
+@check(kind=KIND, tables=_BY_NAME)
+def kind_allows_nonlife(kind: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Finding]:
+    return checks.tables_without_nonlife(kind, tables)
+
+
+@check(
+    when=NONLIFE, tables=_BY_NAME, treaties=Input(REINSURANCE), life=Input(PRODUCTS, ["product"])
+)
+def nonlife_tables_agree(
+    tables: Mapping[str, pd.DataFrame], treaties: pd.DataFrame, life: pd.DataFrame
+) -> Iterator[Finding]:
+    yield from checks.table_findings(tables, treaties, life["product"].tolist())
+
+
+@check(when=NONLIFE, lines=BUSINESS)
+def lines_are_provided_for(lines: Mapping[str, Line]) -> Iterator[Finding]:
+    for line in lines.values():
+        yield from checks.line_findings(line)

@@ -1,0 +1,61 @@
+"""Quota share treaties on non-life lines, and what is recoverable under them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from chiusura.assets.common.months import Floats
+from chiusura.assets.common.settings import Parameters
+from chiusura.assets.curve.discounting import Curve
+from chiusura.assets.holdings.ratings import credit_quality_step
+from chiusura.assets.reserving.flows import Flows
+from chiusura.assets.reserving.lines import LINES
+
+
+class DefaultProbabilities(Parameters):
+    """The part of the subject `default` that prices a reinsurer's failure."""
+
+    probability_by_step: tuple[float, ...]
+    unrated: float
+
+
+@dataclass(frozen=True)
+class Treaty:
+    name: str
+    line: str
+    reinsurer: str
+    credit_quality_step: int | None
+    share: float
+    commission: float
+    default_probability: float
+    recovery: float
+
+    def ceded(self, flows: Flows) -> Floats:
+        """The company keeps its own expenses."""
+        return self.share * (flows.claims - flows.premiums * (1 - self.commission))
+
+    def default_adjustment(self, flows: Flows, curve: Curve, year: float = 0.0) -> float:
+        """The expected loss on what is due after the reinsurer has failed (Art. 42)."""
+        failed = 1 - (1 - self.default_probability) ** np.maximum(flows.time - year, 0)
+        lost = (1 - self.recovery) * failed * np.maximum(self.ceded(flows), 0)
+        return float(np.sum(lost * flows.discount(curve, year)))
+
+    def recoverable(self, flows: Flows, curve: Curve, year: float = 0.0) -> float:
+        due = float(np.sum(self.ceded(flows) * flows.discount(curve, year)))
+        return due - self.default_adjustment(flows, curve, year)
+
+
+def step_of(rating: str | None) -> int | None:
+    return credit_quality_step(rating) if isinstance(rating, str) else None
+
+
+def nonlife_treaties(reinsurance: pd.DataFrame, rules: DefaultProbabilities) -> list[Treaty]:
+    treaties = []
+    for row in reinsurance[reinsurance["product"].isin(LINES)].itertuples():
+        step, probability = step_of(row.rating), row.default_probability
+        if pd.isna(probability):
+            probability = rules.unrated if step is None else rules.probability_by_step[step]
+        terms = row.share, row.commission, probability, row.recovery
+        treaties.append(Treaty(row.treaty, row.product, row.reinsurer, step, *terms))
+    return treaties
