@@ -17,9 +17,13 @@ class ChainLadder:
     estimated: Floats  # NaN where the triangle gives no factor
     factors: Floats
     sigmas: Floats
-    volumes: Floats  # the claims on which each factor was estimated
+    bases: tuple[Floats, ...]  # the claims, by origin, on which each factor was estimated
     residuals: Floats  # standardised, of all the steps together
     pattern: Pattern
+
+    @property
+    def volumes(self) -> Floats:
+        return np.array([base.sum() for base in self.bases])
 
 
 def fit_chain_ladder(
@@ -36,19 +40,19 @@ def fit_chain_ladder(
     cells = np.where(triangle.whole, cumulative, np.nan)
     steps = max(int(np.isfinite(cells).any(axis=0).sum()) - 1, *selected, 0)
     estimated, variances = np.full(steps, np.nan), np.full(steps, np.nan)
-    volumes, residuals = np.zeros(steps), [np.zeros(0)]
+    bases, residuals = [np.zeros(0)] * steps, [np.zeros(0)]
     for step in range(min(steps, cells.shape[1] - 1)):
         seen = np.isfinite(cells[:, step + 1])
         before, after = cells[seen, step], cells[seen, step + 1]
         if before.sum() > 0 and after.sum() > 0:
-            volumes[step], estimated[step] = before.sum(), after.sum() / before.sum()
+            bases[step], estimated[step] = before, after.sum() / before.sum()
             variances[step], standardised = link_variance(before, after)
             residuals.append(standardised)
     chosen = np.nan_to_num(estimated, nan=1.0)
     factors = np.array([selected.get(step + 1, chosen[step]) for step in range(steps)], float)
-    sigmas = np.sqrt(np.where(volumes > 0, _completed(variances), 0.0))
+    sigmas = np.sqrt(np.where(np.isnan(estimated), 0.0, _completed(variances)))
     pattern = _pattern(triangle, factors, tail, tail_years)
-    return ChainLadder(estimated, factors, sigmas, volumes, np.concatenate(residuals), pattern)
+    return ChainLadder(estimated, factors, sigmas, tuple(bases), np.concatenate(residuals), pattern)
 
 
 def link_variance(before: Floats, after: Floats) -> tuple[float, Floats]:

@@ -1,8 +1,13 @@
 """Small non-life books."""
 
+from functools import cache
+
 import pandas as pd
 
-from tests.books import evaluate, problems, write_book
+from chiusura.pipelines.evaluation import Evaluation
+from chiusura.pipelines.inspection import inspect
+from chiusura.resources.book import Book
+from tests.books import evaluate, new_workshop, write_book
 
 YEAR_END = "2025-12-31"
 # Every origin pays 50%, 30% and 20% of its ultimate: 100, 200 and 400.
@@ -42,10 +47,20 @@ def nonlife_book(folder, dates, rate=0.0, settings="", kind="non_life"):
     return write_book(folder, files)
 
 
+# One ledger for all these books, so that a curve or a check is not worked out again for each.
+shared_workshop = cache(new_workshop)
+
+
+def close_dates(folder, dates, rate=0.0, settings="", regime=None):
+    book = nonlife_book(folder, dates, rate, settings)
+    return evaluate(book, regime=regime, workshop=shared_workshop())
+
+
 def close(folder, date=YEAR_END, rate=0.0, settings="", regime=None, **tables):
-    return evaluate(nonlife_book(folder, {date: tables}, rate, settings), regime=regime)
+    return close_dates(folder, {date: tables}, rate, settings, regime)
 
 
 def complaints(folder, severity, date=YEAR_END, kind="non_life", **tables):
-    found = problems(nonlife_book(folder, {date: tables}, kind=kind))
+    book = Book(nonlife_book(folder, {date: tables}, kind=kind))
+    found = inspect(Evaluation(shared_workshop(), book.snapshot(book.choose_date(date))))
     return "\n".join(str(problem) for problem in found if problem.severity == severity)

@@ -1,0 +1,1 @@
+"""Capital for non-life business and for health business not similar to life."""
