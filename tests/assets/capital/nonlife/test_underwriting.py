@@ -45,12 +45,16 @@ def test_two_segments_and_a_health_line(tmp_path):
 def test_each_regime_has_its_own_parameters(
     tmp_path, regime, covered, motor_sigma, credit_sigma, multi_year
 ):
-    segments = close(
-        tmp_path,
-        regime=regime,
-        nonlife_volumes="line,future_new_multi_year\nmotor_liability,100\ncredit,100",
-        nonlife_parameters=f"line,excess_of_loss\nmotor_liability,{covered}",
-    ).table("nonlife_segments").set_index("line")
+    segments = (
+        close(
+            tmp_path,
+            regime=regime,
+            nonlife_volumes="line,future_new_multi_year\nmotor_liability,100\ncredit,100",
+            nonlife_parameters=f"line,excess_of_loss\nmotor_liability,{covered}",
+        )
+        .table("nonlife_segments")
+        .set_index("line")
+    )
     assert segments["sigma_premium"].to_dict() == pytest.approx(
         {"motor_liability": motor_sigma, "credit": credit_sigma}
     )
@@ -235,7 +239,9 @@ def test_a_supplied_catastrophe_charge_replaces_the_computed_one_and_closes_its_
     ],
 )
 def test_unsound_capital_inputs_are_refused(tmp_path, table, content, complaint):
-    assert complaint in complaints(tmp_path, "error", nonlife_volumes="line\nfire", **{table: content})
+    assert complaint in complaints(
+        tmp_path, "error", nonlife_volumes="line\nfire", **{table: content}
+    )
 
 
 def test_solvency_one_is_the_papers_formula(tmp_path):
