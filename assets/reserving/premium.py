@@ -37,10 +37,13 @@ class Ratios:
     shares: Floats
 
 
+def earning(term: int) -> Floats:
+    """The share earned in each month, if contracts of `term` months were written evenly."""
+    return (term - 0.5 - np.arange(term)) * 2 / term**2
+
+
 def regions_of(line: Line) -> Iterator[tuple[str, Cover, Ratios]]:
-    """Contracts are taken as written evenly, so the cover in force falls in a straight line."""
-    term = line.assumptions.cover_months
-    earning = (term - 0.5 - np.arange(term)) * 2 / term**2
+    monthly = earning(line.assumptions.cover_months)
     delays, shares = payment_delays(line)
     for row in line.volumes.itertuples():
         combined = 1.0 if pd.isna(row.combined_ratio) else row.combined_ratio
@@ -53,7 +56,7 @@ def regions_of(line: Line) -> Iterator[tuple[str, Cover, Ratios]]:
                 administration=row.expense_ratio,
                 discounted=True,
             )
-        cover = Cover(row.unearned_premium * earning, row.future_premium * earning)
+        cover = Cover(row.unearned_premium * monthly, row.future_premium * monthly)
         yield row.region, cover, ratios
 
 

@@ -1,0 +1,1 @@
+"""IFRS 17 for non-life business: the premium allocation approach."""

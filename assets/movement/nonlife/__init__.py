@@ -1,0 +1,1 @@
+"""How the claims and premium provisions moved since the previous date."""
