@@ -2,14 +2,14 @@
 
 Scenarios come in mirrored pairs, which cancels whatever is odd in the draws. Inside a batch the
 pairs point in mutually orthogonal directions of the slow movements of each market, which cancels
-most of what is quadratic, such as the value of an option. Each scenario taken alone is still
-exactly normal, so the arrangement adds no bias.
+most of what is quadratic, such as the value of an option, and leaves each scenario exactly normal.
+A last, slight adjustment of the whole set gives those movements their exact covariance.
 """
 
 from functools import cache
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, ndtri
 
 from chiusura.assets.common.months import Floats
 from chiusura.assets.scenarios.batches import batch_slices
@@ -18,9 +18,10 @@ ERA_MONTHS = 720  # draws are made an era at a time, so that none depends on the
 
 # How many slow movements of rates, equity and property are arranged, and the years over which
 # their weight in a valuation is taken to fall by a factor of e. Both affect precision only.
-_MOVEMENTS = (52, 32, 16)
-_DECAY_YEARS = 15.0
-_MARKET_STREAM, _SPARE_STREAM = 0, 1
+_MOVEMENTS = (56, 32, 12)
+_DECAY_YEARS = 12.0
+_STRATIFIED = 8  # the most important movements, which also get their exact quantiles
+_MARKET_STREAM, _SPARE_STREAM, _MOVEMENT_STREAM = 0, 1, 2
 
 
 def market_normals(count: int, seed: int, era: int) -> Floats:
@@ -28,13 +29,19 @@ def market_normals(count: int, seed: int, era: int) -> Floats:
 
     The drivers are rates, equity, property, and the movement of rates inside the month.
     """
+    draws = np.concatenate(
+        [
+            np.random.default_rng([seed, _MARKET_STREAM, number, era]).standard_normal(
+                (4, ERA_MONTHS, _pairs(batch))
+            )
+            for number, batch in enumerate(batch_slices(count))
+        ],
+        axis=-1,
+    )
+    if era == 0:
+        _impose(_movement_draws(count, seed), draws)
     normals = np.empty((4, ERA_MONTHS, count))
-    for number, batch in enumerate(batch_slices(count)):
-        generator = np.random.default_rng([seed, _MARKET_STREAM, number, era])
-        draws = generator.standard_normal((4, ERA_MONTHS, _pairs(batch)))
-        if era == 0:
-            _arrange_slow_movements(draws, generator)
-        _mirror(draws, normals[..., batch])
+    _mirror(draws, normals)
     return normals
 
 
@@ -57,11 +64,29 @@ def _mirror(draws: Floats, target: Floats) -> None:
     target[..., 1::2] = -draws[..., : target.shape[-1] // 2]
 
 
-def _arrange_slow_movements(draws: Floats, generator: np.random.Generator) -> None:
+def _movement_draws(count: int, seed: int) -> Floats:
+    """The size of each slow movement, the most important first: [movement, pair]."""
+    batches = [
+        _orthogonal_normals(
+            sum(_MOVEMENTS), _pairs(batch), np.random.default_rng([seed, _MOVEMENT_STREAM, number])
+        )
+        for number, batch in enumerate(batch_slices(count))
+    ]
+    draws = np.concatenate(batches, axis=1)
+    pairs = draws.shape[1]
+    # Adjusting more movements than this would tie the batches together, and hide their error.
+    adjusted = draws[: pairs // 5]
+    leading = adjusted[:_STRATIFIED]
+    ranks = np.argsort(np.argsort(np.abs(leading), axis=1, kind="stable"), axis=1)
+    leading[:] = np.sign(leading) * ndtri(0.5 + (ranks + 0.5) / (2 * pairs))
+    adjusted[:] = _orthonormal(adjusted) * np.sqrt(pairs)
+    return draws
+
+
+def _impose(movements: Floats, draws: Floats) -> None:
     """Replace the part of each path that lies along the slow movements, and keep the rest."""
     importance = np.concatenate([(np.arange(kept) + 0.5) / kept for kept in _MOVEMENTS])
-    rank = np.argsort(np.argsort(importance, kind="stable"))
-    arranged = _orthogonal_normals(len(rank), draws.shape[-1], generator)[rank]
+    arranged = movements[np.argsort(np.argsort(importance, kind="stable"))]
     for driver, wanted in enumerate(np.split(arranged, np.cumsum(_MOVEMENTS)[:-1])):
         shapes = _slow_movements()[: len(wanted)]
         drawn = np.einsum("km,ms->ks", shapes, draws[driver])
