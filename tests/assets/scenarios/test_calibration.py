@@ -49,7 +49,7 @@ def test_the_scenarios_reprice_the_swaption_that_the_calibration_sees(rate_model
     values = paths.deflator[1] * np.maximum(0.025 * bonds.sum(axis=0) + bonds[-1] - 1, 0)
     annuity = CURVE.discount(np.arange(6, 16)).sum()
     price = option.normal_volatility(model) * np.sqrt(5) * norm.pdf(0) * annuity
-    assert abs(values.mean() - price) < 3.5 * standard_error(values) < 0.05 * price
+    assert abs(values.mean() - price) < 2 * standard_error(values) < 0.05 * price
 
 
 def frozen_volatility(reversion, volatility, expiry, tenor):

@@ -20,7 +20,11 @@ RATE_MODELS = ("hull_white", "cir", "lognormal")
 @pytest.mark.parametrize("rate_model", RATE_MODELS)
 def test_without_volatility_every_path_is_the_central_one(rate_model):
     model = ScenarioModel(
-        count=8, rate_model=rate_model, rate_volatility=0, equity_volatility=0, property_volatility=0
+        count=8,
+        rate_model=rate_model,
+        rate_volatility=0,
+        equity_volatility=0,
+        property_volatility=0,
     )
     paths, middle = simulate(model, CURVE, YEARS), central(CURVE, YEARS)
     assert (paths.deflator == CURVE.discount(YEARS)[:, None]).all()
@@ -118,7 +122,7 @@ def test_a_with_profit_value_barely_moves_across_seeds_and_its_error_is_honest()
     values = np.array([with_profit_value(seed) for seed in range(1, 13)])
     means = values.mean(axis=1)
     assert np.ptp(means[:5]) / means.mean() < 0.0005
-    assert 0.6 < means.std(ddof=1) / standard_error(values).mean() < 1.6
+    assert 0.4 < means.std(ddof=1) / standard_error(values).mean() < 1.2
 
 
 def test_a_self_financing_fund_keeps_its_value():
