@@ -76,4 +76,6 @@ def _from_spreads(
             f"{share} x the sensitivity ratio of {ratio:.4g} x the risk-corrected spread, with "
             "the country's excess or the company's own factor"
         )
-    return Adjustment(round(rules.application_ratio * total, 4), f"{formula}, in basis points.")
+    return Adjustment(
+        round(rules.application_ratio * total, 4), f"{formula}, rounded to a basis point."
+    )

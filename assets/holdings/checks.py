@@ -7,9 +7,11 @@ import pandas as pd
 
 from chiusura.assets.common.findings import Finding, rows_where, unknown_names
 from chiusura.assets.curve.checks import malformed_currencies
+from chiusura.assets.curve.sources import Sources
 from chiusura.assets.holdings.classes import EQUITY_OPTIONS, SWAPTIONS
 from chiusura.assets.holdings.positions import WEIGHT_TOLERANCE, about, positions
 from chiusura.assets.holdings.ratings import unreadable_ratings
+from chiusura.assets.holdings.schedule import years_until
 
 _HIGHEST_COUPON = 0.3
 _LONGEST_DURATION = 100
@@ -24,6 +26,7 @@ def holding_findings(
     country: str,
     currency: str,
     date: dt.date,
+    sources: Sources,
 ) -> Iterator[Finding]:
     yield from _codes(holdings, "holdings")
     yield from _codes(look_through, "look_through")
@@ -36,6 +39,7 @@ def holding_findings(
     yield from _bonds(held[(held["category"] == "bond") & ~listed], inflation, date)
     yield from _derivatives(held[held["category"] == "derivative"], currency, date)
     yield from _cashflows(future, held)
+    yield from _reach_of_curves(held, future, sources)
     yield from _shocked_values(shocked_values, held, currency)
 
 
@@ -62,31 +66,30 @@ def _funds(holdings: pd.DataFrame, lines: pd.DataFrame) -> Iterator[Finding]:
     funds = lines["fund_holding"]
     held = funds.isin(holdings["holding_id"]) | funds.isin(lines["line_id"])
     totals = lines.groupby("fund_holding")["weight"].transform("sum")
-    for mask, column, message, remedy, severity in (
-        (
-            ~held,
-            "fund_holding",
-            "The company holds no units of this fund, so its lines are not used.",
-            "If it does, give the units this holding_id in holdings.",
-            "warning",
-        ),
-        (
-            held & (totals > 1 + WEIGHT_TOLERANCE),
-            "weight",
-            "The weights of a fund add up to more than 100%.",
-            "Give each as a share of the fund's net value: 0.025 or 2.5%.",
-            "error",
-        ),
-        (
-            held & (totals < 1 - WEIGHT_TOLERANCE),
-            "weight",
-            "The weights of a fund add up to less than 100%. The rest counts as type 2 equity.",
-            "Add the fund's other lines.",
-            "gap",
-        ),
-    ):
-        first_of_fund = mask & ~funds.duplicated()
-        yield from rows_where(first_of_fund, "look_through", column, message, remedy, severity)  # type: ignore[arg-type]
+    first_of_fund = ~funds.duplicated()
+    yield from rows_where(
+        first_of_fund & ~held,
+        "look_through",
+        "fund_holding",
+        "The company holds no units of this fund, so its lines are not used.",
+        "If it does, give the units this holding_id in holdings.",
+        "warning",
+    )
+    yield from rows_where(
+        first_of_fund & held & (totals > 1 + WEIGHT_TOLERANCE),
+        "look_through",
+        "weight",
+        "The weights of a fund add up to more than 100%.",
+        "Give each as a share of the fund's net value: 0.025 or 2.5%.",
+    )
+    yield from rows_where(
+        first_of_fund & held & (totals < 1 - WEIGHT_TOLERANCE),
+        "look_through",
+        "weight",
+        "The weights of a fund add up to less than 100%. The rest counts as type 2 equity.",
+        "Add the fund's other lines.",
+        "gap",
+    )
 
 
 def _amounts(held: pd.DataFrame) -> Iterator[Finding]:
@@ -207,6 +210,31 @@ def _cashflows(future: pd.DataFrame, held: pd.DataFrame) -> Iterator[Finding]:
         "Only a bond or a loan is valued from its cash flows.",
         "Remove these rows, or change the holding's asset_class.",
     )
+
+
+def _reach_of_curves(
+    held: pd.DataFrame, future: pd.DataFrame, sources: Sources
+) -> Iterator[Finding]:
+    last_listed = future.groupby("holding_id")["date"].max().reindex(held["holding_id"])
+    ends = pd.Series(last_listed.to_numpy()).fillna(held["maturity_date"])
+    held = held.assign(term=years_until(ends, sources.date))
+    discounted = held[held["category"].isin(["bond", "derivative"]) & held["term"].notna()]
+    for currency, rows in discounted.groupby("currency"):
+        source = sources.chosen(str(currency)) or sources.chosen(sources.home)
+        if source is not None and source.table == "market_rates":
+            continue
+        horizon = source.rows["maturity"].max() if source else 0.0
+        yield from about(
+            rows[
+                (rows["term"] > horizon + 1e-4)
+                & ((rows["market_value"] != 0) | (rows["category"] != "bond"))
+            ],
+            "maturity_date",
+            f"The curve ends at {horizon:g} years, before the holding's last payment."
+            if source
+            else "The book has no curve at this date on which to value the holding.",
+            "Give a curve that reaches it, or market_rates, from which the close extrapolates.",
+        )
 
 
 def _shocked_values(shocked: pd.DataFrame, held: pd.DataFrame, home: str) -> Iterator[Finding]:

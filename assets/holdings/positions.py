@@ -1,6 +1,7 @@
 """The holdings with their defaults filled in, and each investment fund replaced by its lines."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,8 @@ import pandas as pd
 from chiusura.assets.common.findings import Finding, Refusal
 from chiusura.assets.holdings.classes import CATEGORY
 from chiusura.assets.holdings.ratings import credit_quality_steps
+
+Severity = Literal["error", "gap", "warning"]
 
 WEIGHT_TOLERANCE = 0.005
 _DEEPEST_FUND = 10
@@ -37,12 +40,12 @@ def positions(
 
 
 def about(
-    found: pd.DataFrame, column: str, message: str, remedy: str, severity: str = "error"
+    found: pd.DataFrame, column: str, message: str, remedy: str, severity: Severity = "error"
 ) -> Iterator[Finding]:
     """A finding on some positions, for each input table from which they come."""
     for table, rows in found.groupby("table")["row"]:
         labels = sorted(set(rows.tolist()))
-        yield Finding(severity, message, remedy, str(table), column, labels)  # type: ignore[arg-type]
+        yield Finding(severity, message, remedy, str(table), column, labels)
 
 
 def _lines_of(units: pd.DataFrame, lines: pd.DataFrame) -> list[pd.DataFrame]:

@@ -78,6 +78,7 @@ checks = [
         shocked_values=Input(schemas.SHOCKED_VALUES),
         inflation=INFLATION,
         date=Context.DATE,
+        sources=SOURCES,
     )(holding_findings),
     check(**_ADJUSTMENT)(adjustment_findings),
 ]

@@ -85,7 +85,7 @@ def test_what_is_assumed_about_an_incomplete_bond_is_said(tmp_path):
 
 
 def test_a_curve_that_ends_too_soon_points_to_market_rates(tmp_path):
-    with pytest.raises(BookError, match=r"ends at 4 years.*market_rates"):
+    with pytest.raises(BookError, match=r"row 2.*ends at 4 years.*market_rates"):
         values_of(valued(tmp_path, [holding("A", "loan", **FIVE_YEARS)], curve=flat(0.03, 4)))
 
 
