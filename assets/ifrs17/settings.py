@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from chiusura.assets.common.settings import Section
+from chiusura.assets.common.settings import Parameters, Section
 
 RiskMethod = Literal["cost_of_capital", "var", "cte", "percent_of_claims"]
 UnitDiscount = Literal["none", "risk_free"] | Annotated[float, Field(gt=-0.1, le=0.5)]
@@ -40,3 +40,7 @@ class Ifrs17Settings(Section):
                 "give one from 0.5 to below 1, such as 0.75"
             )
         return self
+
+
+class Calibration(Parameters):
+    confidence_level: float

@@ -1,0 +1,145 @@
+"""Discounting a table of cash flows, and what it expected of a period.
+
+Times are years from the closing date, so the period itself lies at negative times.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from chiusura.assets.common.months import Floats, Integers
+from chiusura.assets.curve.discounting import Curve
+
+Discount = Callable[[Floats], Floats]
+
+AT_START = ("premiums", "commissions", "annuities", "opening_units")
+CLAIMS = ("claims", "annuities")
+INVESTMENT_COMPONENTS = ("death_accounts", "surrenders", "maturities")
+BENEFITS = (*CLAIMS, *INVESTMENT_COMPONENTS)
+OUTFLOWS = (*BENEFITS, "expenses")
+AMOUNTS = ("premiums", "commissions", *OUTFLOWS, "other_expenses", "risk_release")
+UNITS = ("opening_units", "coverage_units", "units_died", "units_lapsed")
+_INSTANT = 1e-9
+
+
+def log_discount(curve: Curve, times: ArrayLike) -> Floats:
+    """Log discount factors. An old curve keeps its last forward rate for newer contracts."""
+    years = np.asarray(times, dtype=float)
+    nodes = np.append(0.0, curve.maturities)
+    logs = np.append(0.0, -curve.maturities * np.log1p(curve.rates))
+    last_forward = (logs[-1] - logs[-2]) / (nodes[-1] - nodes[-2])
+    return np.interp(years, nodes, logs) + last_forward * np.maximum(years - nodes[-1], 0.0)
+
+
+def seen_after(curve: Curve, years: float = 0.0) -> Discount:
+    """A curve's discount factors as seen `years` after its date."""
+    return lambda times: np.exp(log_discount(curve, times + years) - log_discount(curve, years))
+
+
+def spanning(past: Discount, future: Discount) -> Discount:
+    return lambda times: np.where(times < 0, past(times), future(times))
+
+
+def future_rows(flows: pd.DataFrame) -> pd.DataFrame:
+    return flows[flows["end"] > _INSTANT]
+
+
+def aged(flows: pd.DataFrame, years: float) -> pd.DataFrame:
+    """The previous date's flows in today's time. All of its contracts are now existing ones."""
+    future = future_rows(flows)
+    return future.assign(new=False, **{n: future[n] - years for n in ("start", "end", "time")})
+
+
+def past_share(flows: pd.DataFrame) -> Floats:
+    """The share of each step that lies before the date. Flows are spread evenly within a step."""
+    start, end = flows["start"].to_numpy(), flows["end"].to_numpy()
+    share = np.clip(-start / np.maximum(end - start, _INSTANT), 0.0, 1.0)
+    return np.where(end > _INSTANT, np.round(share, 9), 1.0)
+
+
+def sides(flows: pd.DataFrame) -> Integers:
+    """Each cell has two sides: an even one for existing contracts, and the next for new ones."""
+    return 2 * flows["cell"].to_numpy(np.int64) + flows["new"].to_numpy(np.int64)
+
+
+def summed(codes: Integers, amounts: ArrayLike, size: int) -> Floats:
+    return np.bincount(codes, np.asarray(amounts, dtype=float), size).astype(float)
+
+
+def quotient(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
+    """A ratio that is zero where there is nothing to divide by."""
+    above, below = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
+    return np.divide(above, below, out=np.zeros(above.shape), where=below != 0)
+
+
+def discounted(
+    flows: pd.DataFrame, discount: Discount, items: Sequence[str] = AMOUNTS
+) -> dict[str, Floats]:
+    at_start, at_time = discount(flows["start"].to_numpy()), discount(flows["time"].to_numpy())
+    return {
+        item: flows[item].to_numpy() * (at_start if item in AT_START else at_time) for item in items
+    }
+
+
+def added(amounts: dict[str, Floats], items: Sequence[str]) -> Floats:
+    return sum((amounts[item] for item in items[1:]), amounts[items[0]])
+
+
+def net(amounts: dict[str, Floats]) -> Floats:
+    """Outgo less income."""
+    return added(amounts, ("commissions", *OUTFLOWS)) - amounts["premiums"]
+
+
+def remaining(
+    flows: pd.DataFrame, discount: Discount, codes: Integers, size: int
+) -> dict[str, Floats]:
+    """The value at the date of each item's later flows, added up by `codes`."""
+    later = 1 - past_share(flows)
+    values = discounted(flows, discount)
+    return {item: summed(codes, value * later, size) for item, value in values.items()}
+
+
+def expectations(
+    flows: pd.DataFrame, discount: Discount, began: Floats, size: int
+) -> dict[str, Floats]:
+    """The fields of `Expected` by side, and a few more. `began` is when each row's period did."""
+    codes, past, rebase = sides(flows), past_share(flows), discount(began)
+    today = discounted(flows, discount)
+    years = (flows["end"] - flows["start"]).to_numpy()
+    opening, paid, interest = {}, {}, {}
+    for item, value in today.items():
+        nominal, at_opening = flows[item].to_numpy(), value / rebase
+        # A flow earns interest until it is paid, or until the date if it is still to come.
+        earned = past * (nominal - at_opening) + (1 - past) * (value - at_opening)
+        opening[item] = summed(codes, at_opening, size)
+        paid[item] = summed(codes, past * nominal, size)
+        interest[item] = summed(codes, earned, size)
+    return {
+        "present_value": net(opening),
+        "risk_adjustment": opening["risk_release"],
+        "outflows": added(opening, OUTFLOWS),
+        "premiums": paid["premiums"],
+        "acquisition": paid["commissions"],
+        "claims": added(paid, CLAIMS),
+        "expenses": paid["expenses"],
+        "investment_components": added(paid, INVESTMENT_COMPONENTS),
+        "risk_released": paid["risk_release"],
+        "interest": net(interest),
+        "outflow_interest": added(interest, OUTFLOWS),
+        "risk_interest": interest["risk_release"],
+        "other_expenses": paid["other_expenses"],
+        "underlying_return": summed(codes, past * flows["fund_growth"].to_numpy(), size),
+        "invested": summed(codes, past * years * flows["opening_units"].to_numpy(), size),
+        "inflows": opening["premiums"],
+        "acquisition_value": opening["commissions"],
+    }
+
+
+def cover_at_date(flows: pd.DataFrame, size: int) -> Floats:
+    """The cover in force at the date, by side."""
+    past = past_share(flows)
+    running = (flows["start"].to_numpy() < _INSTANT) & (past < 1)
+    cover = (1 - past) * flows["opening_units"] + past * flows["coverage_units"]
+    return summed(sides(flows), cover * running, size)

@@ -1,0 +1,35 @@
+"""Groups that share a segregated fund's returns, and so bear one another's losses (B67 to B71)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from chiusura.assets.common.months import Floats
+from chiusura.assets.ifrs17.accounting import classify
+from chiusura.assets.ifrs17.period import Period
+from chiusura.assets.ifrs17.settings import Ifrs17Settings
+from chiusura.assets.ifrs17.span import Span
+
+
+def transfers(span: Span, periods: Sequence[Period], settings: Ifrs17Settings) -> Floats:
+    """The return that passes to each group, so that a fund's groups share its changes alike.
+
+    The transfers within a fund add up to nothing.
+    """
+    moved = np.zeros(len(periods))
+    variable = np.array([period.model == "vfa" for period in periods], bool)
+    for fund in settings.mutualised_funds:
+        members = np.flatnonzero(variable & (span.by_group(span.cell("fund") == fund) > 0))
+        variable[members] = False
+        changes = [classify(periods[group], settings, held=False) for group in members]
+        adverse = np.array([c.future_service + c.risk_future_service for c in changes])
+        weights = np.array([periods[group].closing.future_outflows for group in members])
+        if weights.sum() > 0:
+            moved[members] = adverse - adverse.sum() * weights / weights.sum()
+    return moved
+
+
+def with_transfer(period: Period, transfer: float) -> Period:
+    earned = period.actual.underlying_return + transfer
+    return replace(period, actual=replace(period.actual, underlying_return=earned))
