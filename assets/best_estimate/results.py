@@ -77,6 +77,11 @@ RUN_OFF = table(
         "expense": amount("Value of the expenses and overhead."),
         "revision": amount("Value of the annuities that can be revised."),
         "catastrophe": amount("Capital at risk."),
+        "mortality_strain": amount("Value of later deaths' benefits above the best estimate."),
+        "longevity_strain": amount("The same, of the policies on which deaths are a gain."),
+        "lapse_up_strain": amount("Value of later surrenders above the best estimate."),
+        "lapse_down_strain": amount("The same, of the policies on which surrenders are a gain."),
+        "lapse_mass_strain": amount("Surrender values above the best estimate, policy by policy."),
     },
     key=("product", "year"),
 )
@@ -118,7 +123,7 @@ RECOVERABLES = table(
 )
 
 FUND_VALUES = table(
-    "fund_values",
+    "best_estimate_by_fund",
     "One fund's obligations and, under book_yield, where its assets go.",
     {
         "fund": text("The fund."),

@@ -71,6 +71,7 @@ PRODUCTS = table(
         "technical_rate": _interest("Interest of the first-order basis.", "tasso_tecnico"),
         "first_order_table": _name("Mortality of the first-order basis.", "tavola_primo_ordine"),
         "revalued_premiums": flag("Premiums grow with the revaluation.", default=False),
+        "revalued_annuity": flag("The annuity shares in its fund's return.", default=False),
         "paid_up_rate": _share("Share of the paying policies that stop each year.", "riduzione"),
         "reinstatement_rate": _share("Share of the paid-up that resume.", "riattivazione"),
         "partial_surrender_rate": _share("Share of the account taken out each year."),
@@ -250,14 +251,13 @@ MORBIDITY = table(
     key=("table", "sex", "age"),
 )
 
-FUND_RETURNS = table(
-    "fund_returns",
-    "A segregated fund's return in one observation year: declared if past, planned if not.",
+PLANNED_RETURNS = table(
+    "planned_returns",
+    "The return that management plans for a segregated fund in one observation year.",
     {
         "fund": text("The fund.", aliases=("fondo", "gestione")),
         "year": integer("The year in which the observation year ends.", aliases=("anno",)),
         "rate": rate("The return.", minimum=-0.2, maximum=0.3, aliases=("rendimento",)),
-        "reference_rate": _interest("The risk-free rate of a past year.", "tasso_riferimento"),
     },
     key=("fund", "year"),
 )

@@ -29,6 +29,15 @@ class OutputSettings(Section):
     export_cash_flows: bool = False
 
 
+class LifeWhatIf(Section):
+    """Factors on the assumptions of every product, for sensitivities."""
+
+    section = "life_what_if"
+    lapse: float = Field(1.0, ge=0, le=10)
+    mortality: float = Field(1.0, ge=0, le=10)
+    expenses: float = Field(1.0, ge=0, le=10)
+
+
 class DynamicLapseSettings(Section):
     section = "dynamic_lapse"
     reference_term: float = Field(5.0, gt=0, le=30)

@@ -1,0 +1,1 @@
+"""The policy-by-policy projection on the central scenario."""

@@ -1,0 +1,1 @@
+"""The valuation over scenarios, on a yearly grid, of policies summed into cells."""
