@@ -1,0 +1,82 @@
+"""The business that the reference undertaking takes over, as it runs off year by year."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from chiusura.assets.common.months import Floats
+from chiusura.assets.reserving.lines import HEALTH_LINES
+from chiusura.assets.risk_margin.schemas import UNALLOCATED
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Business:
+    """Arrays have a row for each of `holders` and a column for each year of the run-off."""
+
+    provisions: pd.DataFrame
+    life_run_off: pd.DataFrame
+    nonlife_run_off: pd.DataFrame
+    life_flows: pd.DataFrame
+    nonlife_flows: pd.DataFrame
+
+    @cached_property
+    def holders(self) -> pd.DataFrame:
+        """The products and non-life lines, then a row for charges that none of them bears."""
+        rest = pd.DataFrame({"business": "", "line": UNALLOCATED}, pd.Index([""], name="product"))
+        listed = self.provisions.set_index("product")
+        return pd.concat([listed, rest]).fillna({"computed": 0.0, "recoverables": 0.0})
+
+    @cached_property
+    def run_off(self) -> pd.DataFrame:
+        nonlife = self.nonlife_run_off.rename(columns={"line": "product"})
+        both = pd.concat([self.life_run_off, nonlife]).set_index(["product", "year"])
+        both = both.astype(float).fillna(0.0)
+        return both[both.ne(0).any(axis=1)].reset_index()
+
+    @cached_property
+    def years(self) -> int:
+        return int(self.run_off["year"].max()) + 1 if len(self.run_off) else 1
+
+    @property
+    def net_best_estimate(self) -> Floats:
+        return self.level("best_estimate") - self.level("recoverables")
+
+    def level(self, column: str) -> Floats:
+        """A column of the run-off."""
+        return self.by_year(self.run_off["product"], self.run_off["year"], self.run_off[column])
+
+    def yearly(self, *items: str) -> Floats:
+        """The life cash flows of the steps that start in each year."""
+        flows = self.life_flows
+        year = np.floor(flows["start"].to_numpy(float) + 1e-9)
+        return self.by_year(flows["product"], year, flows[list(items)].sum(axis=1))
+
+    def by_year(self, products: pd.Series, years: pd.Series | Floats, amounts: pd.Series) -> Floats:
+        rows = self.holders.index.get_indexer(products)
+        columns = np.asarray(years, dtype=int)
+        within = columns < self.years
+        totals = np.zeros((len(self.holders), self.years))
+        np.add.at(totals, (rows[within], columns[within]), np.asarray(amounts, float)[within])
+        return totals
+
+    def by_holder(self, products: pd.Series, amounts: pd.Series) -> Floats:
+        return self.by_year(products, np.zeros(len(products)), amounts)[:, 0]
+
+    def where(self, scope: str) -> Mask:
+        """The holders in a part of the standard formula, or in a line of business."""
+        business, line = self.holders["business"], self.holders["line"]
+        health = line.isin(["health", *HEALTH_LINES])
+        scopes = {
+            "all": business != "",
+            "life": (business == "life") & ~health,
+            "health": health,
+            "health.life": (business == "life") & health,
+            "health.nonlife": (business == "nonlife") & health,
+            "nonlife": (business == "nonlife") & ~health,
+        }
+        return scopes.get(scope, line == scope).to_numpy(bool)

@@ -1,0 +1,167 @@
+"""How each charge runs off, and who bears it.
+
+A pattern has a row for each holder and a column for each year. Its first column adds up to 1, so
+that today's charge times the pattern is each holder's part of the charge in each year.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from chiusura.assets.capital.operational import OperationalRules
+from chiusura.assets.common.months import Floats
+from chiusura.assets.curve.discounting import Curve
+from chiusura.assets.risk_margin.allocation import proportions, quotient
+from chiusura.assets.risk_margin.business import Business
+from chiusura.assets.risk_margin.nonlife import Segments
+from chiusura.assets.risk_margin.settings import RiskMarginSettings
+from chiusura.assets.shocks.settings import LifeStressRules
+
+_LAPSE_STRESSES = ("lapse_up", "lapse_down", "lapse_mass")
+_HAVE_STRAINS = ("mortality", "longevity", *_LAPSE_STRESSES)
+
+
+@dataclass(frozen=True)
+class Carriers:
+    business: Business
+    shocked: Mapping[str, pd.DataFrame]
+    segments: Segments
+    curve: Curve
+    settings: RiskMarginSettings
+    stresses: LifeStressRules
+    operational: OperationalRules
+
+    def pattern(self, risk: str) -> Floats:
+        module, _, name = risk.rpartition(".")
+        if module in ("life", "health.life"):
+            return self._life(module, name)
+        if risk == "default":
+            return self._on(np.abs(self.business.level("recoverables")), "all")
+        if risk in ("nonlife.premium_reserve", "health.nonlife"):
+            return self._premium_and_reserve(module if module == "nonlife" else risk)
+        if module in ("nonlife", "health"):
+            return self._unexpired_cover(module)
+        return self._on(self._size, risk)
+
+    def bonuses(self) -> Floats:
+        """Future discretionary benefits run off with the with-profit business."""
+        return self._on(self._size, "with_profit").sum(axis=0)
+
+    def on_provisions(self) -> Floats:
+        """Operational risk on provisions, by the formula's own factors."""
+        business, rules = self.business, self.operational
+        nonlife = business.where("nonlife") | business.where("health.nonlife")
+        factors = np.where(nonlife, rules.nonlife_provisions, rules.life_provisions)
+        factors[business.where("unit_linked")] = 0.0
+        charges = factors[:, None] * business.level("best_estimate")
+        total = sum(np.maximum(charges[side].sum(axis=0), 0.0) for side in (nonlife, ~nonlife))
+        return self._on(proportions(np.maximum(charges, 0.0)) * total, "all")
+
+    def on_premiums(self, charge: float) -> Floats:
+        """Operational risk on premiums: later years charge those of the year before them."""
+        business = self.business
+        premiums = business.yearly("premiums") * ~business.where("unit_linked")[:, None]
+        life = self.operational.life_premium * np.maximum(premiums, 0.0)
+        pattern = np.zeros_like(life)
+        pattern[:, 1:] = quotient(life, np.maximum(life.sum(axis=0), charge))[:, :-1]
+        today = life[:, 0] + self.operational.nonlife_premium * self.segments.premiums(business)
+        pattern[:, 0] = self._on(self._size, "all", today)[:, 0]
+        return pattern
+
+    def on_unit_linked_expenses(self) -> Floats:
+        return self._on(self.business.yearly("expenses", "overhead"), "unit_linked")
+
+    @property
+    def _size(self) -> Floats:
+        """The carrier of last resort: absolute best estimates, by policy for life business."""
+        return np.maximum(self.business.level("lapse"), np.abs(self.business.net_best_estimate))
+
+    def _on(self, driver: Floats, scope: str, weights: Floats | None = None) -> Floats:
+        """Each holder's share of the charge, run off on its own driver.
+
+        Shares follow `weights`, or failing those the driver today, or failing that the size.
+        """
+        within, size = self.business.where(scope), self._size
+        driver = np.maximum(driver, 0.0)
+        candidates = [driver[:, 0], size[:, 0], np.ones(len(within))]
+        for candidate in candidates if weights is None else [weights, *candidates]:
+            if (shares := proportions(np.maximum(candidate, 0.0) * within)).any():
+                break
+        else:
+            shares = (~self.business.where("all")).astype(float)
+        driver = np.where(driver[:, :1] > 0, driver, size)
+        pattern = shares[:, None] * quotient(driver, driver[:, :1])
+        pattern[:, 0] = shares
+        return pattern
+
+    def _life(self, module: str, risk: str) -> Floats:
+        """Lapse risk is the worst of three stresses, and which is worst may change with time."""
+        stresses = _LAPSE_STRESSES if risk == "lapse" else (risk,)
+        patterns, charges = [], []
+        for stress in stresses:
+            gross, net = (self._losses(stress, module, basis) for basis in ("gross", "net"))
+            patterns.append(self._on(self._driver(stress, risk), module, gross))
+            charges.append((max(net.sum(), 0.0), max(gross.sum(), 0.0)))
+        binding = charges.index(max(charges))
+        sizes = quotient(np.array(charges)[:, 1], np.array(charges[binding][1]))
+        sizes[binding] = 1.0
+        scaled = np.array(patterns) * sizes[:, None, None]
+        worst = scaled.sum(axis=1).argmax(axis=0)
+        worst[0] = binding
+        return np.take_along_axis(scaled, worst[None, None, :], axis=0)[0]
+
+    def _losses(self, stress: str, module: str, basis: str) -> Floats:
+        shocked = self.shocked[stress]
+        ceded = shocked[f"recoverables_{basis}"] - shocked["recoverables_base"]
+        losses = self.business.by_holder(
+            shocked["product"], shocked[basis] - shocked["base"] - ceded
+        )
+        return losses * self.business.where(module)
+
+    def _driver(self, stress: str, risk: str) -> Floats:
+        volume = self.business.level(risk)
+        if self.settings.drivers == "volumes":
+            return volume
+        if stress == "expense":
+            strain = self._expense_strain()
+        elif stress in _HAVE_STRAINS:
+            strain = self.business.level(f"{stress}_strain")
+        else:
+            return volume
+        # Products projected elsewhere have volumes only.
+        return np.where(strain[:, :1] > 0, strain, volume)
+
+    def _expense_strain(self) -> Floats:
+        """What the expense stress adds to the value of later expenses, if it comes in that year."""
+        flows, business = self.business.life_flows, self.business
+        start = flows["start"].to_numpy(float)
+        values = (flows["expenses"] + flows["overhead"]) * self.curve.discount(flows["time"])
+        growth = 1 + self.stresses.expense_inflation
+
+        def from_each_year(amounts: pd.Series) -> Floats:
+            yearly = business.by_year(flows["product"], np.floor(start + 1e-9), amounts)
+            return yearly[:, ::-1].cumsum(axis=1)[:, ::-1]
+
+        years = np.arange(business.years)
+        stressed = (1 + self.stresses.expense) * from_each_year(values * growth**start)
+        added = stressed / growth**years - from_each_year(values)
+        return added / self.curve.discount(years)
+
+    def _premium_and_reserve(self, scope: str) -> Floats:
+        """With no new business, only reserve risk is left once the first year has passed."""
+        provisions = np.maximum(self.business.net_best_estimate, 0.0)
+        charges = self.segments.charges(self.business, scope, self.settings.allocation)
+        today = charges[:, 0]
+        if self.settings.drivers == "volumes" or not today.any():
+            return self._on(provisions, scope, today)
+        return charges / today.sum()
+
+    def _unexpired_cover(self, scope: str) -> Floats:
+        """Catastrophe and lapse risk end with the cover, for which the first year stands."""
+        provisions = np.maximum(self.business.net_best_estimate, 0.0)
+        pattern = self._on(provisions, scope, self.segments.premiums(self.business))
+        if self.settings.drivers == "strains":
+            pattern[:, 1:] = 0.0
+        return pattern

@@ -1,0 +1,91 @@
+"""The SCR of the reference undertaking (Art. 38), year by year, and who causes it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from chiusura.assets.common.months import Floats
+from chiusura.assets.risk_margin.allocation import allocate, diversified, proportions, quotient
+from chiusura.assets.risk_margin.carriers import Carriers
+from chiusura.assets.risk_margin.charges import Charges
+from chiusura.assets.risk_margin.settings import Allocation
+
+
+@dataclass(frozen=True)
+class ReferenceCapital:
+    """Amounts by year. `allocated` has, for each risk, an array of holders by years."""
+
+    basic: Floats
+    adjustment: Floats
+    operational: Floats
+    allocated: Mapping[str, Floats]
+
+    @property
+    def total(self) -> Floats:
+        return self.basic + self.adjustment + self.operational
+
+    def in_proportion(self, factors: Floats) -> "ReferenceCapital":
+        """Today's SCR and its allocation, times a factor for each year."""
+        return ReferenceCapital(
+            self.basic[0] * factors,
+            self.adjustment[0] * factors,
+            self.operational[0] * factors,
+            {risk: amounts[:, :1] * factors for risk, amounts in self.allocated.items()},
+        )
+
+
+def reference_capital(charges: Charges, carriers: Carriers) -> ReferenceCapital:
+    """Each charge run off on its carrier, and the standard formula applied again in each year."""
+    patterns = {risk: carriers.pattern(risk) for risk in charges.leaves()}
+    levels = {risk: pattern.sum(axis=0) for risk, pattern in patterns.items()}
+    rule = carriers.settings.allocation
+    basic, gross = _diversify(charges, {r: charges.gross(r) * levels[r] for r in levels}, rule)
+    net_basic, net = _diversify(charges, {r: charges.net(r) * levels[r] for r in levels}, rule)
+
+    # It keeps the company's loss-absorbing provisions, but no deferred tax (Art. 38(1)(j), (k)).
+    bonuses = charges.figures.get("bel.fdb", 0.0) * carriers.bonuses()
+    absorbed = np.maximum(np.minimum(basic - net_basic, bonuses), 0.0)
+    reach = quotient(absorbed, basic - net_basic)
+    allocated = {
+        risk: proportions(pattern) * (gross[risk] + reach * (net[risk] - gross[risk]))
+        for risk, pattern in patterns.items()
+    }
+    operational = _operational(charges, carriers, basic)
+    allocated["operational"] = operational
+    return ReferenceCapital(basic, -absorbed, operational.sum(axis=0), allocated)
+
+
+def _diversify(
+    charges: Charges, amounts: Mapping[str, Floats], rule: Allocation, module: str = ""
+) -> tuple[Floats, dict[str, Floats]]:
+    """A module's charge, and its allocation to sub-modules, one correlation matrix at a time."""
+    matrix = charges.matrix(module)
+    if matrix is None:
+        return amounts[module], {module: amounts[module]}
+    parts = charges.parts(module)
+    correlation = np.array([[matrix.between(a, b) for b in parts] for a in parts])
+    within = [_diversify(charges, amounts, rule, part) for part in parts.values()]
+    totals = np.array([total for total, _ in within])
+    kept = quotient(allocate(totals, correlation, rule), totals)
+    allocated = {
+        risk: amount * share
+        for (_, leaves), share in zip(within, kept, strict=True)
+        for risk, amount in leaves.items()
+    }
+    return diversified(totals, correlation), allocated
+
+
+def _operational(charges: Charges, carriers: Carriers, basic: Floats) -> Floats:
+    """Operational risk of each holder, capped by the reference undertaking's own basic SCR."""
+    if charges.is_supplied("operational"):
+        uncapped, unit_linked = charges.gross("operational") * carriers.on_provisions(), 0.0
+    else:
+        premiums = charges.gross("operational.premiums")
+        on_premiums = premiums * carriers.on_premiums(premiums)
+        on_provisions = charges.gross("operational.provisions") * carriers.on_provisions()
+        premiums_bind = on_premiums.sum(axis=0) > on_provisions.sum(axis=0)
+        uncapped = np.where(premiums_bind, on_premiums, on_provisions)
+        unit_linked = charges.gross("operational.unit_linked")
+    capped = np.minimum(uncapped.sum(axis=0), carriers.operational.cap * basic)
+    return proportions(uncapped) * capped + unit_linked * carriers.on_unit_linked_expenses()
