@@ -71,14 +71,15 @@ def _step_asset(book: Book, step: Step, shown: Collection[dg.AssetKey]) -> dg.As
         check_specs=[dg.AssetCheckSpec(name, asset=key) for name in step.controls],
         required_resource_keys={names.resource_name(book)},
     )
-    def run_step(context: dg.AssetExecutionContext) -> dg.MaterializeResult[None]:
+    def run_step(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult[None]]:
         sitting: Sitting = getattr(context.resources, names.resource_name(book))
         with as_failure():
             result = sitting.evaluation.result(step.name)
         checks = [_check(name, result) for name in step.controls]
         if result is None:
-            return dg.MaterializeResult(metadata={"applies": False}, check_results=checks)
-        return dg.MaterializeResult(
+            yield dg.MaterializeResult(metadata={"applies": False}, check_results=checks)
+            return
+        yield dg.MaterializeResult(
             metadata=result_metadata(sitting.evaluation, result),
             data_version=dg.DataVersion(result.digest),
             check_results=checks,

@@ -12,8 +12,8 @@ nux:
   enabled: false
 # One database for all runs, in place of a new one for each.
 event_log_storage:
-  module: dagster._core.storage.event_log
-  class: ConsolidatedSqliteEventLogStorage
+  module: chiusura.pipelines.orchestration.event_log
+  class: EventLog
   config:
     base_dir: {events}
 # Steps print nothing, and capturing would hide the progress shown on the terminal.

@@ -60,13 +60,15 @@ def stray_files(
     by_name = {str(schema.name): schema for schema in schemas}
     known = spellings(by_name, TABLES)
     problems = _stray_settings(known, paths, settings)
+    names = [name for folder in ("", f"{date}/") for _, name in _within(paths, folder)]
+    present = {table for table in by_name if any(_belongs(n, table, settings) for n in names)}
     for folder in ("", f"{date}/"):
         for path, name in _within(paths, folder):
             if name == "company.toml" or re.fullmatch(_EIOPA_COMPANIONS, name):
                 continue
             tables = [table for table in by_name if _belongs(name, table, settings)]
             if not tables:
-                problems.append(_stray(path, known))
+                problems.append(_stray(path, known, present))
             elif folder and not any(
                 _is_read(path, by_name[t], paths, date, settings) for t in tables
             ):
@@ -128,7 +130,7 @@ def _is_read(
         return True  # reported when the table is asked for
 
 
-def _stray(path: str, known: dict[str, str]) -> Problem:
+def _stray(path: str, known: dict[str, str], present: Collection[str]) -> Problem:
     stem = PurePosixPath(path).stem
     table, likeness = nearest(re.sub(r"\d", "", stem), known)
     contained = [name for spelling, name in known.items() if spelling in fold(stem)]
@@ -140,7 +142,9 @@ def _stray(path: str, known: dict[str, str]) -> Problem:
         else "Rename it after a table, or move it to a subfolder."
     )
     message = "The file is not read: no table has this name."
-    return Problem(message, remedy, file=path, severity="warning")
+    # A misspelt name would otherwise leave a whole table out of figures that look complete.
+    missing = bool(table) and table not in present
+    return Problem(message, remedy, file=path, severity="gap" if missing else "warning")
 
 
 def _stray_settings(

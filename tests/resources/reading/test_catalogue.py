@@ -63,8 +63,10 @@ def test_the_top_level_may_hold_the_curves_of_every_date():
 
 def test_a_file_that_is_no_table_is_pointed_out():
     [stray] = strays("company.toml", "2025-12-31/polices.csv", "EIOPA_RFR_20251231_PD_CoD.xlsx")
-    assert (stray.file, stray.severity) == ("2025-12-31/polices.csv", "warning")
+    assert (stray.file, stray.severity) == ("2025-12-31/polices.csv", "gap")
     assert "If it is policies" in stray.remedy
+    [spare] = strays("2025-12-31/policies.csv", "2025-12-31/policies_old.csv")
+    assert (spare.file, spare.severity) == ("2025-12-31/policies_old.csv", "warning")
 
 
 def test_a_setting_that_names_nothing_is_refused():
