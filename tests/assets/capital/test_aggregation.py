@@ -57,7 +57,7 @@ def test_bonuses_absorb_no_more_than_they_are_worth(gross, net, bonuses, adjustm
     assert basic.provisions_adjustment(Charge(gross, net), bonuses) == adjustment
 
 
-def test_operational_risk_worked_by_hand():
+def test_operational_risk_worked_separately():
     # Life grew 40 beyond 120% of the year before; non-life did not grow.
     assert premium_charge(1000, 800, 500, 500, OPERATIONAL) == pytest.approx(40 + 1.6 + 15)
     assert provision_charge(10_000, -200, OPERATIONAL) == pytest.approx(45)

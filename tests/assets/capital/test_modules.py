@@ -84,7 +84,7 @@ def test_a_supplied_charge_replaces_both_the_gross_and_the_net_one():
     assert (figures["scr.market"], figures["scr.net.market"]) == (90, 60)
 
 
-def test_life_worked_by_hand():
+def test_life_worked_separately():
     figures = life(
         move("mortality", gross=10),
         move("longevity", gross=20),
