@@ -120,7 +120,7 @@ def close_accounts(
             "ifrs17_locked_in_curves": periods.locked.curves,
             "ifrs17_locked_in_weights": periods.locked.weights,
         },
-        findings=[*start.findings, *periods.findings],
+        findings=[*start.findings, *periods.findings, *_unknown_returns(span, events.actuals)],
     )
 
 
@@ -215,6 +215,20 @@ def _same_year(span: Span, settings: Ifrs17Settings) -> bool:
     closing = month_number(span.closing.date) - settings.year_end_month
     opening = closing - round(span.years * 12)
     return opening // 12 == (closing - 1) // 12 and opening % 12 != 0
+
+
+def _unknown_returns(span: Span, actuals: pd.DataFrame) -> Iterator[Finding]:
+    """A unit price shows in the accounts, but a segregated fund's market value does not."""
+    variable = (span.closing.of_group("model") == "vfa") & (span.opening_cell("policies") > 0)
+    smoothed = span.cell("product")[variable & ~span.cell("linked")]
+    missing = sorted({*smoothed} - {*actuals["product"][actuals["item"] == "investment_return"]})
+    if missing and len(actuals):
+        yield Finding(
+            "gap",
+            f"The actuals have no investment_return for {', '.join(missing)}. The CSM takes the "
+            "change in the liability, but not that in the market value of the underlying items.",
+            "Give the return at fair value, unrealised gains and losses included.",
+        )
 
 
 def _broken_step(span: Span) -> Iterator[Finding]:

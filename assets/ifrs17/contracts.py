@@ -69,6 +69,7 @@ def read_contracts(
             "stated": _stated_profitability(policies),
             "issue_month": month_numbers(policies["issue_date"]),
             "annuity_month": month_numbers(policies["annuity_start_date"]),
+            "premium_end_month": month_numbers(policies["premium_end_date"], missing=10**6),
             "frequency": policies["frequency"].to_numpy(np.int64),
             "count": policies["count"].to_numpy(float),
             "account": account,

@@ -22,6 +22,8 @@ OUTFLOWS = (*BENEFITS, "expenses")
 AMOUNTS = ("premiums", "commissions", *OUTFLOWS, "other_expenses", "risk_release")
 UNITS = ("opening_units", "coverage_units", "units_died", "units_lapsed")
 _INSTANT = 1e-9
+# The length of a step that only pays the maturities due at time 0, which are still to come.
+MOMENT = 1e-8
 
 
 def log_discount(curve: Curve, times: ArrayLike) -> Floats:
@@ -49,7 +51,32 @@ def future_rows(flows: pd.DataFrame) -> pd.DataFrame:
 def aged(flows: pd.DataFrame, years: float) -> pd.DataFrame:
     """The previous date's flows in today's time. All of its contracts are now existing ones."""
     future = future_rows(flows)
-    return future.assign(new=False, **{n: future[n] - years for n in ("start", "end", "time")})
+    times = {name: (future[name] - years).round(12) for name in ("start", "end", "time")}
+    return future.assign(new=False, **times)
+
+
+def lengths(flows: pd.DataFrame) -> Floats:
+    """Each row's years of cover."""
+    years = (flows["end"] - flows["start"]).to_numpy()
+    return np.where(years > 2 * MOMENT, years, 0.0)
+
+
+def with_unpaid_maturities(expected: pd.DataFrame, now: pd.DataFrame, size: int) -> pd.DataFrame:
+    """Moves past the date those maturities expected on it that are still in the policy file.
+
+    The grid puts 31 March and 15 April at the same time, but only the first is in the quarter.
+    """
+    due, waiting = expected["end"].abs().to_numpy() < _INSTANT, now[lengths(now) == 0]
+    cells = expected["cell"].to_numpy(np.int64)
+    share = quotient(
+        summed(waiting["cell"].to_numpy(np.int64), waiting["maturities"], size),
+        summed(cells, expected["maturities"] * due, size),
+    )
+    unpaid = expected["maturities"] * due * np.clip(share, 0.0, 1.0)[cells]
+    nothing = dict.fromkeys((*AMOUNTS, *UNITS, "fund_growth"), 0.0)
+    later = expected.assign(**nothing).assign(start=0.0, end=MOMENT, maturities=unpaid)
+    paid = expected.assign(maturities=expected["maturities"] - unpaid)
+    return pd.concat([paid, later[unpaid != 0]], ignore_index=True)
 
 
 def past_share(flows: pd.DataFrame) -> Floats:

@@ -37,7 +37,8 @@ class NewContracts:
         for age in range(int(elapsed.max(initial=0))):
             ago = np.maximum(elapsed - age, 0)
             due = (ago > 0) * (age % (12 // frequency) == 0) / frequency
-            premiums = due * self._column("annual_premium")
+            paying = self.month - ago < self._column("premium_end_month")
+            premiums = due * paying * self._column("annual_premium")
             started = self._column("annuity_month") <= self.month - ago
             commission = self._term("first_year_commission" if age < 12 else "commission")
             regular += premiums * self._account_growth(ago)

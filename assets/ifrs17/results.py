@@ -7,6 +7,11 @@ from chiusura.assets.ifrs17.lines import BALANCES, COMPONENTS, COVERAGES, LINES,
 
 _HELD = flag("Reinsurance held, and not contracts issued.", default=False)
 _POSITION = integer("The order in which the rows are shown.")
+_MOVED = ("ifrs17_movements.amount",)
+MEASURED = (
+    *(f"ifrs17_cash_flows.{item}" for item in ("premiums", "claims", "surrenders", "maturities")),
+    "ifrs17_curve.rate",
+)
 
 
 def group_columns() -> dict[str, pa.Column]:
@@ -19,7 +24,7 @@ def group_columns() -> dict[str, pa.Column]:
     }
 
 
-def movements_table(name: str) -> Schema:
+def movements_table(name: str, sources: tuple[str, ...] = ()) -> Schema:
     return table(
         name,
         "One movement or balance of one part of a group's liability.",
@@ -28,14 +33,16 @@ def movements_table(name: str) -> Schema:
             "line": text("What moved it, or which balance it is.", choices=(*BALANCES, *LINES)),
             "coverage": text("The part under paragraph 100.", choices=COVERAGES),
             "component": text("The part under paragraph 101.", choices=COMPONENTS),
-            "amount": amount("Positive where it raises the liability."),
+            "amount": amount("Positive where it raises the liability.", sources=sources),
         },
         key=("group", "line", "coverage", "component"),
     )
 
 
-LIFE_MOVEMENTS = movements_table("ifrs17_life_movements")
-MOVEMENTS = movements_table("ifrs17_movements")
+LIFE_MOVEMENTS = movements_table("ifrs17_life_movements", (*MEASURED, "book/actuals.amount"))
+MOVEMENTS = movements_table(
+    "ifrs17_movements", ("ifrs17_life_movements.amount", "premium_allocation_movements.amount")
+)
 
 PROFIT_OR_LOSS = table(
     "ifrs17_profit_or_loss",
@@ -45,7 +52,7 @@ PROFIT_OR_LOSS = table(
         "line": text("The line's name."),
         "description": text("Its caption."),
         "total": flag("Whether it adds up other lines."),
-        "amount": amount("Income is positive."),
+        "amount": amount("Income is positive.", sources=_MOVED),
     },
     key=("position",),
 )
@@ -63,7 +70,7 @@ def _roll_forward(name: str, description: str, parts: tuple[str, ...]) -> Schema
             "line": text("The line's name."),
             "description": text("Its caption."),
             **{part: amount("Positive where it raises the liability.") for part in parts},
-            "total": amount("The parts together."),
+            "total": amount("The parts together.", sources=_MOVED),
         },
         key=("held", "portfolio", "position"),
     )
@@ -88,7 +95,7 @@ REVENUE = table(
         "position": _POSITION,
         "line": text("The line's name."),
         "description": text("Its caption."),
-        "amount": amount("Income is positive."),
+        "amount": amount("Income is positive.", sources=_MOVED),
     },
     key=("portfolio", "position"),
 )
@@ -101,8 +108,8 @@ JOURNAL = table(
         "group": text("The group of contracts."),
         "description": text("What is recorded."),
         "account": text("The account."),
-        "debit": amount("Debited.", minimum=0),
-        "credit": amount("Credited.", minimum=0),
+        "debit": amount("Debited.", minimum=0, sources=_MOVED),
+        "credit": amount("Credited.", minimum=0, sources=_MOVED),
     },
     key=("entry", "account"),
 )
@@ -116,7 +123,7 @@ NEW_BUSINESS = table(
         "acquisition": amount("Present value of acquisition cash flows."),
         "inflows": amount("Present value of premiums, as a negative amount."),
         "risk_adjustment": amount("Risk adjustment."),
-        "csm": amount("Contractual service margin."),
+        "csm": amount("Contractual service margin.", sources=MEASURED),
         "loss": amount("The five together: the loss recognised at once."),
     },
     key=("group",),
@@ -129,7 +136,10 @@ EXPECTED_RELEASE = table(
         "held": _HELD,
         "portfolio": text("The portfolio."),
         "year": integer("Years from the valuation date, from 1."),
-        "release": amount("The part of today's CSM. The years add up to it."),
+        "release": amount(
+            "The part of today's CSM. The years add up to it.",
+            sources=("ifrs17_cash_flows.coverage_units",),
+        ),
         "with_interest": amount("The release if the CSM grows at the rates that measure it."),
         "real_world": amount("The same if underlying items earn real_world_spread more."),
         "bow_wave": amount("The difference between those two."),
@@ -145,7 +155,9 @@ BRIDGE = table(
         "line": text("The step's name."),
         "description": text("Its caption."),
         "total": flag("Whether it is a balance, and not a step."),
-        "amount": amount("Positive where it raises the liability."),
+        "amount": amount(
+            "Positive where it raises the liability.", sources=("provisions.computed", *_MOVED)
+        ),
     },
     key=("position",),
 )

@@ -13,7 +13,16 @@ from scipy.special import ndtr, ndtri
 
 from chiusura.assets.capital.aggregation import Correlation, Correlations, aggregate_each
 from chiusura.assets.common.months import Floats, Integers
-from chiusura.assets.ifrs17.flows import AMOUNTS, UNITS, Discount, discounted, net, quotient, summed
+from chiusura.assets.ifrs17.flows import (
+    AMOUNTS,
+    UNITS,
+    Discount,
+    discounted,
+    lengths,
+    net,
+    quotient,
+    summed,
+)
 from chiusura.assets.ifrs17.settings import Calibration, RiskMethod
 from chiusura.assets.shocks.settings import LifeStressRules
 
@@ -70,22 +79,30 @@ def risk_releases(flows: pd.DataFrame, discount: Discount, risk: RiskBasis) -> F
     if risk.method == "percent_of_claims":
         return risk.rate * (flows["claims"] + flows["death_accounts"]).to_numpy()
     steps, new = _steps(flows, discount), flows["new"].to_numpy(float)
-    values = discounted(flows, discount, (*AMOUNTS, *UNITS))
+    values = _exposed(flows, discount)
     whole = existing = _releases(_capital(values, steps, risk), steps, risk)
     if new.any():
         without = {item: value * (1 - new) for item, value in values.items()}
         existing = _releases(_capital(without, steps, risk), steps, risk)
-    released = (1 - new) * quotient(existing, steps.total(1 - new))[steps.of_row]
-    released += new * quotient(whole - existing, steps.total(new))[steps.of_row]
+    exposure = lengths(flows) * np.maximum(flows["opening_units"].to_numpy(), 1e-12)
+    released = np.zeros(len(flows))
+    for amounts, weights in ((existing, exposure * (1 - new)), (whole - existing, exposure * new)):
+        released += weights * quotient(amounts, steps.total(weights))[steps.of_row]
     return released / discount(flows["time"].to_numpy())
 
 
 def capital_today(flows: pd.DataFrame, discount: Discount, risk: RiskBasis, size: int) -> Floats:
     """Each cell's capital for non-financial risk at the date."""
     steps = _steps(flows, discount)
-    capital = _capital(discounted(flows, discount, (*AMOUNTS, *UNITS)), steps, risk)
+    capital = _capital(_exposed(flows, discount), steps, risk)
     first = np.diff(steps.cell, prepend=-1) != 0
     return summed(steps.cell, capital * first, size)
+
+
+def _exposed(flows: pd.DataFrame, discount: Discount) -> dict[str, Floats]:
+    """Discounted amounts, without those that are due at once and so bear no risk."""
+    at_risk, values = lengths(flows) > 0, discounted(flows, discount, (*AMOUNTS, *UNITS))
+    return {item: value * at_risk for item, value in values.items()}
 
 
 def _steps(flows: pd.DataFrame, discount: Discount) -> _Steps:
@@ -109,9 +126,14 @@ def _capital(values: dict[str, Floats], steps: _Steps, risk: RiskBasis) -> Float
     stress = risk.stresses
     liability = steps.onwards(net(step))
     per_unit = quotient(steps.following(liability) + step["maturities"], step["coverage_units"])
-    death_strain = step["claims"] + step["death_accounts"] - step["units_died"] * per_unit
+
+    def strain(paid: str, units: str) -> Floats:
+        """Nil where another model's flows do not say how much cover the payment ends."""
+        return np.where(step[units] > 0, step[paid] - step[units] * per_unit, 0.0)
+
+    death_strain = step["claims"] + strain("death_accounts", "units_died")
     deaths = steps.onwards(death_strain)
-    lapses = steps.onwards(step["surrenders"] - step["units_lapsed"] * per_unit)
+    lapses = steps.onwards(strain("surrenders", "units_lapsed"))
     surrender_value = quotient(step["surrenders"], step["units_lapsed"]) * step["opening_units"]
     mass_lapse = np.where(step["units_lapsed"] > 0, surrender_value - liability, 0.0)
     expenses = steps.onwards(step["expenses"])

@@ -1,10 +1,11 @@
 """What a book brings for IFRS 17, and what one close hands to the next."""
 
 from chiusura.assets.common.tables import amount, date, flag, integer, number, rate, table, text
-from chiusura.assets.ifrs17.results import group_columns
+from chiusura.assets.ifrs17.results import MEASURED, group_columns
 
 PROFITABILITIES = ("onerous", "profitable", "resilient")
 _COHORT = integer("Issue year.", minimum=1900, aliases=("coorte",))
+_PROJECTED = ("book/policies.sum_assured", "book/policies.account_value", "book/mortality.qx")
 _GROUP_NUMBER = integer("The group's number in ifrs17_groups.")
 
 OPENING = table(
@@ -110,19 +111,21 @@ CASH_FLOWS = table(
         "start": number("Years to the step's start, when premiums and annuities are paid."),
         "end": number("Years to its end."),
         "time": number("Years to when the other flows are paid."),
-        "premiums": amount("Premiums."),
+        "premiums": amount("Premiums.", sources=("book/policies.annual_premium",)),
         "commissions": amount("Acquisition cash flows."),
         "annuities": amount("Annuities and disability income."),
         "expenses": amount("Attributable expenses and overhead."),
         "other_expenses": amount("Expenses outside the fulfilment cash flows."),
-        "claims": amount("The insurance part of death benefits."),
+        "claims": amount("The insurance part of death benefits.", sources=_PROJECTED),
         "death_accounts": amount("The rest of them."),
-        "surrenders": amount("Surrenders."),
-        "maturities": amount("Maturities."),
+        "surrenders": amount("Surrenders.", sources=_PROJECTED),
+        "maturities": amount("Maturities.", sources=_PROJECTED),
         "risk_release": amount("Risk adjustment released."),
         "fund_growth": amount("Return on the accounts."),
         "opening_units": amount("Cover in force at the start."),
-        "coverage_units": amount("Cover in force at the end, before maturities."),
+        "coverage_units": amount(
+            "Cover in force at the end, before maturities.", sources=_PROJECTED
+        ),
         "units_died": amount("Cover that ends by death."),
         "units_lapsed": amount("Cover that is surrendered."),
     },
@@ -132,7 +135,10 @@ CASH_FLOWS = table(
 CURVE = table(
     "ifrs17_curve",
     "One spot rate of the current IFRS 17 discount curve.",
-    {"maturity": number("Years."), "rate": rate("The spot rate.")},
+    {
+        "maturity": number("Years."),
+        "rate": rate("The spot rate.", sources=("discount_curves.rate", "discount_curves.basic")),
+    },
     key=("maturity",),
 )
 
@@ -156,10 +162,15 @@ BALANCES = table(
     {
         "group_number": _GROUP_NUMBER,
         **group_columns(),
-        "present_value": amount("Present value of future cash flows."),
-        "risk_adjustment": amount("Risk adjustment for non-financial risk."),
-        "csm": amount("Contractual service margin, before manual adjustments."),
-        "manual": amount("Manual adjustments to the CSM."),
+        "present_value": amount("Present value of future cash flows.", sources=MEASURED),
+        "risk_adjustment": amount(
+            "Risk adjustment for non-financial risk.", sources=("ifrs17_cash_flows.risk_release",)
+        ),
+        "csm": amount(
+            "Contractual service margin, before manual adjustments.",
+            sources=(*MEASURED, "book/ifrs17_opening.csm", "book/actuals.amount"),
+        ),
+        "manual": amount("Manual adjustments to the CSM.", sources=("book/adjustments.amount",)),
         "loss_component": amount("Loss component. Negative for a loss recovery."),
         "incurred_claims": amount("Liability for incurred claims."),
         "unamortised_acquisition": amount("Acquisition costs paid less those amortised."),

@@ -16,6 +16,7 @@ from chiusura.assets.ifrs17.flows import (
     seen_after,
     spanning,
     summed,
+    with_unpaid_maturities,
 )
 from chiusura.assets.ifrs17.position import Position
 
@@ -48,7 +49,10 @@ class Span:
     @cached_property
     def expected_flows(self) -> pd.DataFrame:
         """What the opening measurement expected, of the period and beyond."""
-        return aged(self.opening.flows, self.years) if self.opening else self.closing.flows[:0]
+        if not self.opening:
+            return self.closing.flows[:0]
+        expected = aged(self.opening.flows, self.years)
+        return with_unpaid_maturities(expected, self.existing_flows, self.size)
 
     @cached_property
     def future_flows(self) -> pd.DataFrame:
