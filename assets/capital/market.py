@@ -57,7 +57,7 @@ def _interest(
     binding = worst(both, imposed, "interest")
     module.choices["interest"] = binding.name
     module.rows += [scenario.row("market", "interest", scenario is binding) for scenario in both]
-    formula = f"{LOSS}, under {binding.name}, the shock with the larger net charge."
+    formula = f"{LOSS}, in each currency, under {binding.name}: the larger net charge."
     parts = shocked_parts(revaluations, "interest_down", "interest_up")
     return sheet.enter("market.interest", binding.charge, formula, "Art. 165 to 167", parts)
 

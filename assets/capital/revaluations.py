@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from chiusura.assets.capital.charges import Charge
 
-_LABELS = {"stress": "", "scenario": "", "fund": "", "product": "", "line": "", "holding_id": ""}
+# `currency` is blank but for the moves of a foreign currency's interest rates.
+_LABELS = dict.fromkeys(
+    ("stress", "scenario", "fund", "product", "line", "holding_id", "currency"), ""
+)
 _AMOUNTS = (
     "assets_before",
     "assets_after",
@@ -73,8 +77,24 @@ def of_nonlife_provisions(shocked: pd.DataFrame) -> pd.DataFrame:
     return stack([alike.rename(columns=_FROM_BEST_ESTIMATES)])
 
 
-def of_market(holdings: pd.DataFrame, life: pd.DataFrame, nonlife: pd.DataFrame) -> pd.DataFrame:
-    return stack([holdings, life, of_nonlife_provisions(nonlife)])
+def of_foreign_rates(funds: pd.DataFrame, **moves: pd.DataFrame) -> pd.DataFrame:
+    """Rows that take each foreign currency's interest risk out of the company's, and set it apart.
+
+    A unit-linked fund's holdings stay with the accounts that follow them.
+    """
+    linked = funds.loc[funds["kind"] == "unit_linked", "fund"]
+    rows = []
+    for stress, table in moves.items():
+        own = table[~table["fund"].isin(linked)].assign(stress=stress, scenario=stress)
+        for currency, change in ((own["currency"], own["change"]), ("", -own["change"])):
+            rows.append(
+                own.assign(currency=currency, assets_after=change, assets_after_gross=change)
+            )
+    return stack(rows)
+
+
+def together(**parts: pd.DataFrame) -> pd.DataFrame:
+    return stack(parts.values())
 
 
 def without_holdings(revaluations: pd.DataFrame, moves: pd.DataFrame) -> pd.DataFrame:
@@ -122,7 +142,10 @@ def worst(scenarios: Sequence[Scenario], imposed: Mapping[str, str], choice: str
 
 
 def _loss(rows: pd.DataFrame, assets: str, liabilities: str) -> float:
+    """A gain on one currency's interest rates never offsets a loss on another's (Art. 165(1))."""
     # Differences first, so that what does not move adds exactly zero.
     fall = rows["assets_before"] - rows[assets]
     rise = rows[liabilities] - rows["liabilities_before"]
-    return max(0.0, float((fall + rise).sum(skipna=False)))
+    losses, currencies = (fall + rise).to_numpy(float), rows["currency"].to_numpy()
+    totals = [losses[currencies == currency].sum() for currency in sorted(set(currencies))]
+    return float(np.maximum(totals, 0.0).sum())

@@ -32,16 +32,23 @@ INTANGIBLE_RULES = Rules("intangible", IntangibleRules)
 FUND_KINDS = Input(FUNDS, ["fund", "kind"])
 ITEMS = Input(schemas.BALANCE_SHEET, ["item", "side", "value", "kind", "counterparty", "fund"])
 CONCENTRATION = Bundle(_concentration, figures=Figures("concentration"))
+_FOREIGN_RATES = Bundle(
+    revaluations.of_foreign_rates,
+    funds=FUND_KINDS,
+    **_tables("foreign", ("interest_up", "interest_down")),
+)
 MARKET = Bundle(
-    revaluations.of_market,
+    revaluations.together,
+    foreign=_FOREIGN_RATES,
     holdings=Bundle(revaluations.of_holdings, **_tables("shocked_assets", MARKET_STRESSES)),
     life=Bundle(
         revaluations.of_best_estimates, **_tables("shocked_best_estimate", MARKET_STRESSES)
     ),
-    nonlife=Table("nonlife_interest"),
+    nonlife=Bundle(revaluations.of_nonlife_provisions, shocked=Table("nonlife_interest")),
 )
 LIFE = Bundle(revaluations.of_best_estimates, **_tables("shocked_best_estimate", LIFE_STRESSES))
 BY_HOLDING = Bundle(revaluations.of_holdings, **_tables("shocked_holdings", MARKET_STRESSES))
+_BY_HOLDING_AND_CURRENCY = Bundle(revaluations.together, held=BY_HOLDING, foreign=_FOREIGN_RATES)
 PROVISIONS = Bundle(
     with_unit_linked,
     provisions=Table("provisions"),
@@ -88,7 +95,11 @@ default_capital = step(
         counterparties=Input(schemas.COUNTERPARTIES),
     ),
     stresses=Bundle(
-        Stresses, life=LIFE, market=MARKET, by_holding=BY_HOLDING, concentration=CONCENTRATION
+        Stresses,
+        life=LIFE,
+        market=MARKET,
+        by_holding=_BY_HOLDING_AND_CURRENCY,
+        concentration=CONCENTRATION,
     ),
     correlations=CORRELATIONS,
     rules=DEFAULT_RULES,

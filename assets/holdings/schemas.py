@@ -212,5 +212,20 @@ def _shocked_holdings(stress: str) -> Schema:
     )
 
 
+def _foreign_interest(stress: str) -> Schema:
+    return table(
+        f"foreign_{stress}",
+        "The part of one holding's change in value that is due to a foreign currency's rates.",
+        {
+            "holding_id": text("The holding."),
+            "fund": _FUND,
+            "currency": text("The foreign currency."),
+            "change": amount("A gain if positive.", sources=("holding_values.market_value",)),
+        },
+        key=("holding_id",),
+    )
+
+
+FOREIGN_INTEREST = {way: _foreign_interest(f"interest_{way}") for way in ("up", "down")}
 SHOCKED_ASSETS = {stress: _shocked_assets(stress) for stress in MARKET_STRESSES}
 SHOCKED_HOLDINGS = {stress: _shocked_holdings(stress) for stress in MARKET_STRESSES}

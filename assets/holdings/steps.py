@@ -7,6 +7,7 @@ import pandas as pd
 
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.settings import Company
+from chiusura.assets.common.tables import Schema
 from chiusura.assets.curve import assembly
 from chiusura.assets.curve.schemas import CURRENCY_CURVES
 from chiusura.assets.curve.settings import MarketWhatIf
@@ -111,11 +112,11 @@ holding_values = step(
 )(valuation.value_holdings)
 
 
-def _stress(stress: str, compute: Callable[..., Outcome], **needs: Need) -> Step:
+def _stress(stress: str, compute: Callable[..., Outcome], *more: Schema, **needs: Need) -> Step:
     return step(
         name=f"shocked_assets_{stress}",
         description=f"The holdings revalued under the {stress.replace('_', ' ')} stress.",
-        tables=[schemas.SHOCKED_ASSETS[stress], schemas.SHOCKED_HOLDINGS[stress]],
+        tables=[schemas.SHOCKED_ASSETS[stress], schemas.SHOCKED_HOLDINGS[stress], *more],
         portfolio=Bundle(
             stresses.Portfolio,
             values=Table("holding_values"),
@@ -131,9 +132,11 @@ shocked_assets = [
         _stress(
             f"interest_{direction}",
             partial(stresses.interest_stress, f"interest_{direction}"),
+            schemas.FOREIGN_INTEREST[direction],
             flows=Table("holding_flows"),
             market=market("basic"),
             shocked=market(f"basic_{direction}"),
+            home=HOME,
             date=Context.DATE,
         )
         for direction in ("up", "down")

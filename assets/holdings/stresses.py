@@ -87,6 +87,7 @@ def interest_stress(
     flows: pd.DataFrame,
     market: Market,
     shocked: Market,
+    home: str,
     date: dt.date,
 ) -> Outcome:
     values = portfolio.values
@@ -95,7 +96,20 @@ def interest_stress(
         revalued_derivatives(values, market, shocked, date),
         revalued_bonds(values, flows, market, shocked),
     )
-    return portfolio.outcome(stress, {stress: portfolio.move(stress, after - portfolio.before)})
+    change = after - portfolio.before
+    move = portfolio.move(stress, change)
+    foreign = move.change.copy()
+    # A forward's other leg is in the company's currency.
+    for forward in values[
+        (values["asset_class"] == "currency_forward") & ~move.supplied
+    ].itertuples():
+        row = forward.Index
+        counted = move.change[row] / change[row] if change[row] else 1.0
+        foreign[row] = counted * (foreign_leg(forward, shocked) - foreign_leg(forward, market))
+    abroad = values[["holding_id", "fund", "currency"]].assign(change=foreign)
+    outcome = portfolio.outcome(stress, {stress: move})
+    rows = abroad[(abroad["currency"] != home) & (foreign != 0)]
+    return replace(outcome, tables={**outcome.tables, f"foreign_{stress}": rows})
 
 
 def equity_stress(

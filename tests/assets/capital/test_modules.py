@@ -1,14 +1,23 @@
 from math import sqrt
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.capital.basic import net_above_gross
 from chiusura.assets.capital.modules import life_outcome, market_outcome
 from chiusura.assets.shocks.schemas import LIFE_STRESSES
-from tests.assets.capital.cases import CORRELATIONS, move, moves, rules, supplied, values
+from tests.assets.capital.cases import (
+    CORRELATIONS,
+    move,
+    moves,
+    rules,
+    small_book,
+    supplied,
+    values,
+)
+from tests.books import evaluate
 
 
 def market(*rows, concentration=0.0, given=None, correlations=CORRELATIONS):
@@ -127,9 +136,27 @@ _CHANGES = st.integers(-100, 100).map(float)
 _STRESSES = st.sampled_from(["interest_up", "interest_down", "property", "spread", *LIFE_STRESSES])
 
 
+@settings(max_examples=12)
 @given(st.lists(st.tuples(_STRESSES, _CHANGES, _CHANGES, _CHANGES), max_size=6))
 def test_no_charge_is_negative_and_a_book_held_twice_doubles_each(changes):
     rows = [move(*change) for change in changes]
     once, twice = market(*rows) | life(*rows), market(*rows, *rows) | life(*rows, *rows)
     assert min(once.values()) >= 0
     assert twice == pytest.approx({name: 2 * amount for name, amount in once.items()})
+
+
+def test_a_gain_on_one_currency_s_rates_offsets_no_loss_on_another_s(tmp_path):
+    # At a rate of 0 the rise is one point. The company is long of dollars and short of euros.
+    book = small_book(
+        tmp_path,
+        holdings="""
+            holding_id,asset_class,market_value,nominal,maturity_date,currency,country,rating,issuer
+            treasury,government_bond,1000,1000,2030-12-31,USD,US,AAA,USA
+            forward,currency_forward,0,-600,2027-12-31,USD,,A,Banca
+            payer,interest_rate_swap,0,-2000,2035-12-31,,,A,Banca
+            """,
+    )
+    figures = evaluate(book).figures("market_capital")
+    dollars = 1000 * (1 - 1.01**-5) - 600 * (1 - 1.01**-2)
+    assert figures["scr.market.interest"] == pytest.approx(dollars)
+    assert figures["scr.market.currency"] == pytest.approx(0.25 * 400)

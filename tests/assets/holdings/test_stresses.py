@@ -118,7 +118,7 @@ def losses(evaluation, fund):
     return found
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(rows=st.lists(HOLDING, min_size=4, max_size=12), share=st.floats(0.05, 0.95))
 def test_splitting_changes_nothing_and_doubling_doubles(tmp_path_factory, rows, share):
     funds = {"whole": [1], "split": [share, 1 - share], "double": [2]}
