@@ -18,6 +18,7 @@ from chiusura.resources.frames import conform, declared, empty, validate
 from chiusura.resources.ledger.contents import Content
 from chiusura.resources.ledger.store import Store
 from chiusura.resources.problems import BookError, Problem
+from chiusura.resources.reading.layouts.tripartite import classification
 from chiusura.resources.reading.settings import ReadingSettings
 from chiusura.resources.reading.tables import Reading, files_for, read_table, stray_files
 
@@ -108,6 +109,7 @@ class Inputs:
             (name, schema.metadata, list(declared(schema).items())),
             self._reading_settings.model_dump(mode="json"),
             self.snapshot.date,
+            classification(self.snapshot.date),
             {path: self.snapshot.files[path].digest for path in self.paths(name)},
         )
 

@@ -1,5 +1,6 @@
 """The Tripartite Template, in which asset managers send the lines of their funds."""
 
+import datetime as dt
 import re
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from chiusura.resources import regulation
 from chiusura.resources.reading.cells import matches, quoted
 from chiusura.resources.reading.headings import Vocabulary, report_missing
 from chiusura.resources.reading.layouts import plain
@@ -44,28 +46,8 @@ _FIELDS: dict[str, tuple[str, dict]] = {
 _DECLARATIONS: Declarations = dict(_FIELDS.values())
 _NUMBERED = re.compile(r"(\d{1,4}[a-z]?)[_ -]+[A-Za-z]{2}")
 
-# By the last two characters of the CIC code, or else by the third alone.
-_CLASSES = {
-    "1": "government_bond",
-    "12": "supranational_bond",
-    "13": "local_government_bond",
-    "14": "local_government_bond",
-    "2": "corporate_bond",
-    "27": "covered_bond",
-    "3": "equity",
-    "4": "investment_fund",
-    "7": "deposit",
-    "71": "cash",
-    "72": "cash",
-    "8": "loan",
-    "9": "property",
-}
 _STAND_INS = {**dict.fromkeys("056", "other_equity"), **dict.fromkeys("ABCDEF", "other")}
 _SEVERAL_MARKETS = "XV"
-_EEA_OR_OECD = (
-    "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IS IT LI LT LU LV MT NL NO PL PT RO SE SI SK "
-    "AU CA CH CL CO CR GB IL JP KR MX NZ TR US"
-)
 _COUPON_TYPES = {"variable": "floating", "inflation_linked": "index_linked"}
 _HIGHEST_DECIMAL_COUPON = 0.25
 
@@ -99,6 +81,14 @@ def read(path: str, content: bytes, request: Request) -> Part:
     for name, column in columns.items():
         part.put(name, [None if pd.isna(value) else value for value in pd.Series(column).tolist()])
     return part
+
+
+def classification(date: dt.date) -> tuple[dict[str, str], list[str]]:
+    """The class of each CIC code, and the countries whose listed equity is type 1."""
+    regime = regulation.regime_in_force(date)
+    law = regulation.values("classification", date, regime)
+    eea = regulation.values("sovereigns", date, regime)["eea"]
+    return law["cic_classes"], [*eea, *law["oecd_outside_eea"]]
 
 
 def _field(heading: str) -> str | None:
@@ -140,7 +130,8 @@ def _distinct_ids(lines: pd.DataFrame) -> pd.Series:
 
 def _asset_classes(part: Part, lines: pd.DataFrame, request: Request) -> list[str]:
     own = {code.upper(): name for code, name in request.own.values.get("asset_class", {}).items()}
-    known, type_1 = _CLASSES | own, _EEA_OR_OECD.split()
+    legal, type_1 = classification(request.date)
+    known = legal | own
     classes, stood_in = [], np.zeros(len(lines), bool)
     for position, (cic, country) in enumerate(zip(lines["cic"], lines["country"], strict=True)):
         market, code = cic[:2].upper(), cic[2:].upper()
