@@ -6,6 +6,7 @@
     value = 0.06
     article = "Delegated Regulation (EU) 2015/35, Art. 39"
     confirmed = true    # false until the value has been checked against a source
+    source = "..."      # optional: where it was checked
 
 A later file replaces an earlier one parameter by parameter. A parameter follows the regime, so
 that `--regime 2027` brings it forward, unless it says `follows = "calendar"`, as the UFR does.

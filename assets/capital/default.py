@@ -25,7 +25,8 @@ class DefaultRules(Parameters):
     reinsurance_mitigation: float
     derivative_loss: float
     derivative_mitigation: float
-    collateral_effect: float
+    reinsurance_collateral: float
+    derivative_collateral: float
     overdue_shock: float
     type_2_shock: float
 

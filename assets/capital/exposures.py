@@ -183,7 +183,11 @@ def _losses(rows: pd.DataFrame, known: pd.DataFrame, rules: DefaultRules) -> dic
     share = mitigation.shares(unsecured * secured, rows["counterparty"]) * secured
     collateral = known["collateral"].fillna(0.0) * share
     # Collateral that shrinks the claim on the estate saves only what that claim would have lost.
-    effect = np.where(known["collateral_outside_estate"].isin([True]), 1.0, rules.collateral_effect)
+    effect = np.select(
+        [known["collateral_outside_estate"].isin([True]), kinds[0]],
+        [1.0, rules.reinsurance_collateral],
+        rules.derivative_collateral,
+    )
     return {
         "collateral": collateral,
         "loss_given_default": (unsecured - effect * collateral).clip(lower=0.0),

@@ -121,10 +121,11 @@ def test_a_hedge_adds_its_risk_mitigating_effect_to_the_loss(tmp_path):
             shares,equity,1000,,,,
             hedge,equity_forward,0,Banca,A,-400,2027-12-31
             """,
+        counterparties="counterparty,collateral\nBanca,50\n",
     )
     close = evaluate(book)
     # The forward's price also moves with interest rates.
     hedged = sqrt((0.39 * 600) ** 2 + (400 - 400 / 1.01**2) ** 2)
     (row,) = close.table("default_exposures").itertuples()
     assert row.risk_mitigation == pytest.approx(390 - hedged)
-    assert row.loss_given_default == pytest.approx(0.9 * (390 - hedged))
+    assert row.loss_given_default == pytest.approx(0.9 * (390 - hedged) - 0.9 * 50)
