@@ -23,6 +23,7 @@ class Business:
     nonlife_run_off: pd.DataFrame
     life_flows: pd.DataFrame
     nonlife_flows: pd.DataFrame
+    premium_provisions: pd.DataFrame
 
     @cached_property
     def holders(self) -> pd.DataFrame:
@@ -45,6 +46,14 @@ class Business:
     @property
     def net_best_estimate(self) -> Floats:
         return self.level("best_estimate") - self.level("recoverables")
+
+    def net_today(self, with_premium_provisions: bool) -> Floats:
+        """Each holder's best estimate as reported, less recoverables and manual adjustments."""
+        net = (self.holders["computed"] - self.holders["recoverables"]).to_numpy(float)
+        if with_premium_provisions:
+            return net
+        rows = self.premium_provisions
+        return net - self.by_holder(rows["line"], rows["premium"] - rows["premium_recoverables"])
 
     def level(self, column: str) -> Floats:
         """A column of the run-off."""

@@ -14,7 +14,8 @@ def percentage_findings(settings: RiskMarginSettings) -> Iterator[Finding]:
         if line not in lines:
             remedy = f"{suggestion(line, lines)}Correct the name."
             yield Finding("error", f"'{line}' is not a line of business.", remedy, "company", key)
-    if settings.percentages and settings.method != "percent_of_best_estimate":
+    given = settings.percentages or settings.percentage_of != "best_estimate"
+    if given and settings.method != "percent_of_best_estimate":
         yield Finding(
             "warning",
             f"The method {settings.method} uses no percentages.",

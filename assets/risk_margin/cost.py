@@ -66,7 +66,7 @@ def margin_by_method(
 
     by_carriers = priced("carriers", capital)
     if settings.method == "percent_of_best_estimate":
-        return _percent_of_best_estimate(by_carriers, business, settings.percentages)
+        return _percent_of_best_estimate(by_carriers, business, settings)
     if settings.method == "carriers" or not capital.total[0]:
         return by_carriers
     best_estimate = business.net_best_estimate.sum(axis=0)
@@ -104,11 +104,11 @@ def modified_duration(business: Business, curve: Curve) -> float:
 
 
 def _percent_of_best_estimate(
-    by_carriers: Margin, business: Business, percentages: Mapping[str, float]
+    by_carriers: Margin, business: Business, settings: RiskMarginSettings
 ) -> Margin:
     """Each line's percentage of its net best estimate, shared as its margin on carriers is."""
-    holders = business.holders
-    net = (holders["computed"] - holders["recoverables"]).to_numpy(float)
+    holders, percentages = business.holders, settings.percentages
+    net = business.net_today(with_premium_provisions=settings.percentage_of == "best_estimate")
     risks = list(by_carriers.allocated)
     margins = np.array([by_carriers.allocated[risk] for risk in risks])
     findings: list[Finding] = []

@@ -18,6 +18,7 @@ class RiskMarginSettings(Section):
     drivers: Drivers = "strains"
     # By line of business. The law gives no percentages, so the company must.
     percentages: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
+    percentage_of: Literal["best_estimate", "claims_provision"] = "best_estimate"
 
 
 class RiskMarginRules(Parameters):

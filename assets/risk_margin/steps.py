@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from chiusura.assets.best_estimate.results import RUN_OFF
 from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.capital.nonlife.rules import NonlifeRules
 from chiusura.assets.capital.operational import OperationalRules
@@ -24,6 +25,14 @@ from chiusura.assets.shocks.schemas import LIFE_STRESSES
 from chiusura.assets.shocks.settings import LifeStressRules
 from chiusura.resources.steps import Bundle, Figures, Input, Rules, Settings, Table, check, step
 
+_FLOWS = [
+    *("product", "start", "time", "net"),
+    *("premiums", "commissions", "annuities", "expenses", "overhead"),
+]
+_SHOCKED = [
+    *("product", "base", "gross", "net"),
+    *("recoverables_base", "recoverables_gross", "recoverables_net"),
+]
 BASIC_CURVE = Bundle(
     lambda curves: Curve.from_table(curves, "basic"),
     curves=Table("discount_curves", columns=["maturity", "basic"]),
@@ -41,12 +50,15 @@ _CARRIERS = Bundle(
     business=Bundle(
         Business,
         provisions=Table("provisions", ["business", "product", "line", "computed", "recoverables"]),
-        life_run_off=Table("run_off"),
+        life_run_off=Table("run_off", list(RUN_OFF.columns)),
         nonlife_run_off=Table("nonlife_run_off"),
-        life_flows=Table("cash_flows"),
+        life_flows=Table("cash_flows", _FLOWS),
         nonlife_flows=Table("nonlife_cash_flows"),
+        premium_provisions=Table("nonlife_provisions", ["line", "premium", "premium_recoverables"]),
     ),
-    shocked=Bundle(dict, **{one: Table(f"shocked_best_estimate_{one}") for one in LIFE_STRESSES}),
+    shocked=Bundle(
+        dict, **{one: Table(f"shocked_best_estimate_{one}", _SHOCKED) for one in LIFE_STRESSES}
+    ),
     segments=Bundle(
         Segments, table=Table("nonlife_segments"), rules=Rules("nonlife", NonlifeRules)
     ),
