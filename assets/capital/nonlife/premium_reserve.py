@@ -44,8 +44,10 @@ def measure_segment(
     coming = max(regions["premium_next"].sum(), regions["premium_last"].sum())
     premium, reserve = retained * float(coming + future.sum()), max(net_claims, 0.0)
 
+    # An own standard deviation already shows the line's spread, so Annex III gives it no more.
+    own_sigma = sigmas.premium_credibility or sigmas.reserve_credibility
     diversification = 1.0
-    if line not in rules.undiversified and (regions["region"] != "").all():
+    if line not in rules.undiversified and not own_sigma and (regions["region"] != "").all():
         premiums = (
             np.maximum(regions["premium_next"], regions["premium_last"]) + future
         ).to_numpy()

@@ -68,10 +68,14 @@ def test_regions_diversify_every_line_but_those_that_the_law_excludes(tmp_path):
         fire,4,50,50
         credit,1,300,0
         credit,4,50,50
+        assistance,1,300,0
+        assistance,4,50,50
     """
-    segments = close(tmp_path, nonlife_volumes=volumes).table("nonlife_segments").set_index("line")
+    own = "line,reserve_sigma,years\nassistance,0.2,5"
+    evaluation = close(tmp_path, nonlife_volumes=volumes, nonlife_parameters=own)
+    segments = evaluation.table("nonlife_segments").set_index("line")
     assert segments.loc["fire", "volume"] == pytest.approx(400 * (0.75 + 0.25 * (9 + 1) / 16))
-    assert segments.loc["credit", "volume"] == pytest.approx(400)
+    assert segments.loc[["credit", "assistance"], "volume"].tolist() == pytest.approx([400, 400])
 
 
 def test_the_lognormal_formula(tmp_path):
