@@ -6,8 +6,12 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding, rows_where, suggestion
-from chiusura.assets.common.months import month_number, month_numbers
-from chiusura.assets.ifrs17.premium_allocation.coverage import ELIGIBLE_MONTHS, cover_months
+from chiusura.assets.common.months import month_number
+from chiusura.assets.ifrs17.premium_allocation.coverage import (
+    ELIGIBLE_MONTHS,
+    longer_than_a_year,
+    share_earned,
+)
 from chiusura.assets.reserving.business import Line
 from chiusura.assets.reserving.checks import rows_without_business
 from chiusura.assets.reserving.lines import LINES
@@ -34,8 +38,7 @@ def contract_findings(
         "More has been received than the premium.",
         "Give the premium for the whole cover.",
     )
-    months = cover_months(contracts)
-    long = pd.Series(months > ELIGIBLE_MONTHS, contracts.index)
+    long = longer_than_a_year(contracts)
     yield from rows_where(
         long & contracts["eligibility"].isna(),
         _TABLE,
@@ -51,8 +54,7 @@ def contract_findings(
         "Check that they have no significant financing component (IFRS 17.56).",
         "warning",
     )
-    elapsed = month_number(date) - month_numbers(contracts["cover_start"])
-    unearned = contracts["premium"] * (1 - elapsed / months).clip(0, 1)
+    unearned = contracts["premium"] * (1 - share_earned(contracts, month_number(date)))
     unearned = unearned.where(contracts["cover_start"] <= pd.Timestamp(date), 0.0)
     for name, listed in unearned.groupby(contracts["line"]).sum().items():
         if name in lines:

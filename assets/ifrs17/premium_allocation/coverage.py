@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding, Refusal
-from chiusura.assets.common.months import month_numbers
 from chiusura.assets.ifrs17.premium_allocation.position import Position
 
 MODEL = "premium_allocation"
@@ -14,27 +13,40 @@ _BALANCES = ["unearned", "deferred_acquisition", "carrying_amount", "fulfilment_
 ELIGIBLE_MONTHS = 12
 
 
-def cover_months(contracts: pd.DataFrame) -> np.ndarray:
-    """Cover that ends within its first month is earned in that month."""
-    length = month_numbers(contracts["cover_end"]) - month_numbers(contracts["cover_start"])
-    return np.maximum(length, 1)
+def cover_months(contracts: pd.DataFrame) -> pd.Series:
+    """A day counts as its share of its month, so whole months earn equal amounts."""
+    return _months(contracts["cover_end"] + pd.Timedelta(days=1)) - _months(
+        contracts["cover_start"]
+    )
+
+
+def share_earned(contracts: pd.DataFrame, month: int) -> pd.Series:
+    return ((month - _months(contracts["cover_start"])) / cover_months(contracts)).clip(0, 1)
+
+
+def longer_than_a_year(contracts: pd.DataFrame) -> pd.Series:
+    """Cover from midnight to midnight is written with its anniversary as the last day."""
+    return contracts["cover_end"] > contracts["cover_start"] + pd.DateOffset(months=ELIGIBLE_MONTHS)
+
+
+def _months(days: pd.Series) -> pd.Series:
+    """The start of each day, on the scale of `month_number`."""
+    return days.dt.year * 12 + days.dt.month - 1 + (days.dt.day - 1) / days.dt.days_in_month
 
 
 def contract_groups(position: Position, contracts: pd.DataFrame) -> pd.DataFrame:
     """Balances, and flows since recognition, of the groups of the contracts, indexed by group."""
-    months = cover_months(contracts)
-    elapsed = position.month - month_numbers(contracts["cover_start"])
-    run = np.clip(elapsed / months, 0, 1)
+    run = share_earned(contracts, position.month)
     begun = (contracts["cover_start"] <= pd.Timestamp(position.date)).to_numpy()
     premium, paid = contracts["premium"], contracts["acquisition_costs"] * begun
     # Paragraph 59(a) lets only the costs of cover up to a year be expensed at once.
-    at_once = (position.settings.acquisition_costs == "expensed") & (months <= ELIGIBLE_MONTHS)
+    at_once = (position.settings.acquisition_costs == "expensed") & ~longer_than_a_year(contracts)
     amounts = pd.DataFrame(
         {
             "portfolio": contracts["line"],
             "cohort": contracts["cohort"].fillna(contracts["cover_start"].dt.year),
             "profitability": contracts["profitability"],
-            "cover_months": months,
+            "cover_months": cover_months(contracts).round().astype(int),
             "received": contracts["received"].fillna(premium * begun),
             "earned": premium * run,
             "acquisition_paid": paid,

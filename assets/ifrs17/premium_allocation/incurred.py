@@ -28,7 +28,9 @@ class ClaimsPeriod:
     curves: tuple[Curve, Curve]
     paid_earlier: Flows  # on claims that were known at the opening date
     paid_new: Flows
-    estimated: bool  # no triangles show the payments, which are then taken as expected
+    estimated: (
+        bool  # neither triangles nor actuals show the payments, which are then taken as expected
+    )
 
     def movements(self, value: Valuer, reported: float) -> dict[str, float]:
         """A difference between the `reported` opening balance and today's view of it is past
@@ -48,7 +50,10 @@ class ClaimsPeriod:
         }
 
 
-def claims_period(opening: Position, closing: Position, name: str) -> ClaimsPeriod:
+def claims_period(
+    opening: Position, closing: Position, name: str, actual: float | None
+) -> ClaimsPeriod:
+    """`actual` is the claims paid according to the actuals, which serve without triangles."""
     before, after = opening.lines.get(name), closing.lines.get(name)
     months = closing.month - opening.month
     stages = claims_stages(before, after, months, (opening.solvency_curve, closing.solvency_curve))
@@ -57,15 +62,17 @@ def claims_period(opening: Position, closing: Position, name: str) -> ClaimsPeri
     if before is None and after and after.triangle:
         new = after.triangle.starts + after.triangle.length > opening.month
         paid = 0.0, float(after.triangle.latest(after.triangle.paid)[new].sum())
-    if after is None or paid is None:
+    if paid is None and actual is not None:
+        paid = 0.0, actual
+    if paid is None:
         earlier = Flows.joined([stages.released, stages.released_running.scaled(-1)])
         estimated = bool(len(stages.opening.time))
         return ClaimsPeriod(stages, months, curves, earlier, stages.released_running, estimated)
-    if before and not comparable_triangles(before, after):
+    if before and not (after and comparable_triangles(before, after)):
         # The provision is one amount, so the payments go where its movement goes.
         running = stages.assumed is not stages.closing
         paid = (0.0, sum(paid)) if running else (sum(paid), 0.0)
-    handling = after.assumptions.claims_handling
+    handling = (after or opening.lines[name]).assumptions.claims_handling
     earlier, later = (cash(amount, amount * handling) for amount in paid)
     return ClaimsPeriod(stages, months, curves, earlier, later, False)
 

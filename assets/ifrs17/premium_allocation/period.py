@@ -32,6 +32,8 @@ from chiusura.assets.ifrs17.premium_allocation.postings import (
 from chiusura.assets.ifrs17.premium_allocation.risk_adjustment import claims_value
 from chiusura.assets.reserving.flows import Flows
 
+_TOLERANCE = 0.005
+
 
 @dataclass(frozen=True)
 class Period:
@@ -48,9 +50,10 @@ class Period:
         for line in lines:
             if not (self.closing.contracts["line"] == line).any():
                 yield from self._post_pooled(postings, line)
-            self._post_expenses(postings, line)
+            yield from self._post_expenses(postings, line)
             yield from self._post_claims(postings, line)
             self._post_ceded_premiums(postings, line, earlier[earlier["portfolio"] == line])
+            yield from self._reconcile(postings, line)
         for group in postings.groups():
             change = postings.get(group, LOSS, "closing") - postings.get(group, LOSS, "opening")
             postings.post(group, LOSS, loss_estimates=change)
@@ -85,7 +88,7 @@ class Period:
             yield Finding(
                 "gap",
                 f"The IFRS 17 revenue of {line} is estimated from premium_last.",
-                "Give its premiums, commissions and expenses in actuals, or its nonlife_contracts.",
+                "Give its premiums and commissions in actuals, or its nonlife_contracts.",
                 "actuals",
             )
         commissions = self.actuals.get((line, "commissions"), 0.0)
@@ -93,17 +96,22 @@ class Period:
         postings.post(group, REMAINING, acquisition_paid=-commissions)
         postings.post(group, REMAINING, acquisition_amortised=commissions)
 
-    def _post_expenses(self, postings: Postings, line: str) -> None:
+    def _post_expenses(self, postings: Postings, line: str) -> Iterator[Finding]:
         ratio = 0.0
         if (after := self.closing.lines.get(line)) and after.total("premium_last"):
             spent = (after.volumes["expense_ratio"] * after.volumes["premium_last"]).sum()
             ratio = spent / after.total("premium_last")
-        expected = -ratio * postings.issued(line, REMAINING, "premiums_earned")
-        expenses = self.actuals.get((line, "expenses"), expected)
+        earned = -postings.issued(line, REMAINING, "premiums_earned")
+        expenses = self.actuals.get((line, "expenses"), ratio * earned)
         postings.post(claims_group(line), CLAIMS, expenses_incurred=expenses, claims_paid=-expenses)
+        if earned and (line, "expenses") not in self.actuals:
+            message = f"The IFRS 17 expenses of {line} are taken as {ratio:.1%} of its revenue."
+            yield Finding("warning", message, "Give its expenses in actuals.", "actuals")
 
     def _post_claims(self, postings: Postings, line: str) -> Iterator[Finding]:
-        period = claims_period(self.opening, self.closing, line)
+        period = claims_period(self.opening, self.closing, line, self.actuals.get((line, "claims")))
+        paid = period.paid_earlier.claims.sum() + period.paid_new.claims.sum()
+        yield from self._unlike_actuals(line, "claims", paid, "its triangles")
         issued, held = claims_group(line), held_group(line)
         reported = postings.get(issued, CLAIMS, "opening")
         postings.post(issued, CLAIMS, **period.movements(Flows.value, reported))
@@ -134,8 +142,8 @@ class Period:
             yield Finding(
                 "gap",
                 f"The claims paid on {line} are taken as expected in IFRS 17.",
-                "Give the line's triangle at both dates.",
-                "triangles",
+                "Give the line's triangle at both dates, or its claims in actuals.",
+                "actuals",
             )
 
     def _post_ceded_premiums(self, postings: Postings, line: str, earlier: pd.DataFrame) -> None:
@@ -151,3 +159,27 @@ class Period:
             premiums=transfer - share * postings.issued(line, REMAINING, "premiums"),
             premiums_earned=-share * postings.issued(line, REMAINING, "premiums_earned"),
         )
+
+    def _reconcile(self, postings: Postings, line: str) -> Iterator[Finding]:
+        """The cash that contracts and treaties imply, against any that the actuals give."""
+        held, contracts, treaties = held_group(line), "its contracts", "its quota shares"
+        for item, posted, source in (
+            ("premiums", postings.issued(line, REMAINING, "premiums"), contracts),
+            ("commissions", -postings.issued(line, REMAINING, "acquisition_paid"), contracts),
+            ("reinsurance_premiums", -postings.get(held, REMAINING, "premiums"), treaties),
+            ("reinsurance_recoveries", postings.get(held, CLAIMS, "claims_paid"), treaties),
+        ):
+            yield from self._unlike_actuals(line, item, posted, source)
+
+    def _unlike_actuals(
+        self, line: str, item: str, posted: float, source: str
+    ) -> Iterator[Finding]:
+        given = self.actuals.get((line, item), posted)
+        if abs(given - posted) > _TOLERANCE * max(abs(given), abs(posted), 1.0):
+            yield Finding(
+                "gap",
+                f"The actuals give {line} {given:,.0f} of {item}, but IFRS 17 has {posted:z,.0f} "
+                f"from {source}.",
+                "Correct one of them, or remove the row.",
+                "actuals",
+            )

@@ -162,7 +162,7 @@ def test_over_a_contracts_life_profit_is_the_cash_kept(tmp_path):
 
 
 def test_cover_longer_than_a_year_needs_its_eligibility(tmp_path):
-    contracts = f"{CONTRACTS}\nA,fire,2025-01-01,2026-01-31,1,0\nB,fire,2025-01-01,2025-12-31,1,0"
+    contracts = f"{CONTRACTS}\nA,fire,2025-01-01,2026-01-02,1,0\nB,fire,2024-02-15,2025-02-15,1,0"
     errors = complaints(
         tmp_path, "error", nonlife_contracts=contracts, nonlife_volumes="line\nfire"
     )
@@ -175,3 +175,33 @@ def test_a_contract_cannot_vanish_while_it_is_in_force(tmp_path):
     listed = line | {"nonlife_contracts": f"{CONTRACTS}\nA,fire,2025-07-01,2026-06-30,1,0"}
     with pytest.raises(BookError, match="cover has not ended"):
         accounts(close_dates(tmp_path, {"2025-12-31": listed, "2026-03-31": line}))
+
+
+def test_cover_that_begins_in_mid_month_is_earned_from_that_day(tmp_path):
+    contracts = f"{CONTRACTS}\nA,fire,2025-04-16,2026-04-15,1200,0"
+    evaluation = close(tmp_path, nonlife_contracts=contracts, nonlife_volumes="line\nfire")
+    assert accounts(evaluation)["remaining_coverage"] == pytest.approx(100 * 3.5)
+
+
+def test_actual_claims_serve_without_a_triangle_and_are_compared_with_one(tmp_path):
+    volumes = "line,premium_next,claims_provision\ncredit,1000,{}"
+    actuals = "line,item,amount\ncredit,premiums,1000\ncredit,claims,650\nfire,claims,200"
+    dates = {
+        "2024-12-31": {
+            "triangles": triangle(REGULAR, last=2024),
+            "nonlife_volumes": volumes.format(300),
+        },
+        "2025-12-31": {
+            "triangles": triangle([[50, 80, 100, 100], [100, 160, 200], [200, 320], [0]]),
+            "nonlife_volumes": volumes.format(380),
+            "actuals": actuals + "\ncredit,reinsurance_premiums,70",
+        },
+    }
+    evaluation = close_dates(tmp_path, dates, settings=PERCENT.format(0))
+    assert accounts(evaluation)["service_expenses"] == pytest.approx(650 + 380 - 300)
+    findings = evaluation.result("premium_allocation").findings
+    assert [item["message"] for item in findings if item["severity"] == "gap"] == [
+        "The actuals give fire 200 of claims, but IFRS 17 has 160 from its triangles.",
+        "The actuals give credit 70 of reinsurance_premiums, but IFRS 17 has 0 from its quota "
+        "shares.",
+    ]
