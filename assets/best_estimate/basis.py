@@ -54,6 +54,10 @@ class Basis:
     def terms(self) -> dict[str, Terms]:
         return terms_by_product(self.products)
 
+    @property
+    def external_products(self) -> list[str]:
+        return [name for name, terms in self.terms.items() if terms.kind == "external"]
+
     def discount_curve(self, terms: Terms) -> Curve:
         return self.economy.fund_curves.get(terms.fund, self.curve)
 

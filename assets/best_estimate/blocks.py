@@ -42,11 +42,14 @@ class Block:
     rows: Integers  # positions in the policy file
     policies: Records
     stress: Stress = field(default_factory=Stress)
-    source: pd.DataFrame | None = None  # those rows, for custom and external products
+    source: pd.DataFrame | None = None  # those rows, for a custom product
 
     def subset(self, chosen: Records) -> Self:
         source = None if self.source is None else self.source[chosen]
         return replace(self, rows=self.rows[chosen], policies=self.policies[chosen], source=source)
+
+    def stressed(self, stress: Stress) -> Self:
+        return replace(self, stress=stress)
 
     def scaled(self, **factors: Any) -> Self:
         policies = self.policies.copy()
@@ -56,7 +59,7 @@ class Block:
 
 
 def cut_into_blocks(policies: pd.DataFrame, basis: Basis) -> list[Block]:
-    """Every row falls in exactly one block, and a change to one row changes one block."""
+    """Every projected row falls in exactly one block, and a change to a row changes one block."""
     if policies.empty:
         return []
     codes, names = pd.factorize(policies["product"], sort=True)
@@ -66,9 +69,11 @@ def cut_into_blocks(policies: pd.DataFrame, basis: Basis) -> list[Block]:
     blocks = []
     for code, name in enumerate(names):
         terms = basis.terms[name]
+        if terms.kind == "external":
+            continue
         size = CUSTOM_BLOCK_SIZE if terms.kind == "custom" else BLOCK_SIZE
         for rows in _buckets(policies["policy_id"], np.flatnonzero(codes == code), size):
-            source = policies.iloc[rows] if terms.kind in ("custom", "external") else None
+            source = policies.iloc[rows] if terms.kind == "custom" else None
             blocks.append(Block(terms, rows, columns.records(terms, rows), source=source))
     return blocks
 

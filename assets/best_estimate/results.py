@@ -58,7 +58,7 @@ CASH_FLOWS = table(
         "in_force": number("Policies at the start."),
         "account": amount("Accounts at the end."),
     },
-    key=("product", "end"),
+    key=("product", "end", "start", "time"),
 )
 
 RUN_OFF = table(
@@ -85,6 +85,8 @@ RUN_OFF = table(
     },
     key=("product", "year"),
 )
+
+CARRIERS = tuple(RUN_OFF.columns)[4:]
 
 POLICY_VALUES = table(
     "policy_values",

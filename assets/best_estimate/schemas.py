@@ -2,6 +2,7 @@
 
 import pandera.pandas as pa
 
+from chiusura.assets.best_estimate.results import CARRIERS
 from chiusura.assets.common.tables import amount, date, flag, integer, number, rate, table, text
 
 KINDS = (
@@ -80,6 +81,9 @@ PRODUCTS = table(
         "annuity_take_up": _share("Share of maturities taken as an annuity.", "opzione_rendita"),
         "conversion_rate": _share("Yearly annuity for a unit of capital.", default=None),
         "annuity_table": _name("Mortality of those who take the annuity.", "tavola_rendita"),
+        "annuity_mortality_factor": rate(
+            "Multiplies the annuity_table.", default=1.0, minimum=0, maximum=20
+        ),
         "unit_fund": _name("A hybrid's unit-linked fund.", "fondo_interno"),
         "unit_share": _share("Share of a hybrid's premium that buys units."),
         "unit_management_fee": _share("Annual fee on a hybrid's units."),
@@ -108,7 +112,7 @@ PRODUCTS = table(
         "ifrs17_model": text(
             "Blank for vfa where there is an account, and general otherwise.",
             default=None,
-            choices=("general", "vfa"),
+            choices=("general", "vfa", "none"),
         ),
     },
     key=("product",),
@@ -171,6 +175,9 @@ POLICIES = table(
         "sum_assured": _money("The least paid on death.", "capitale_assicurato", "capitale"),
         "account_value": _money("The account.", "controvalore", "capitale_rivalutato"),
         "annual_premium": _money("A year's premiums.", "premio_annuo"),
+        "single_premium": amount(
+            "Paid at issue, for IFRS 17.", default=None, minimum=0, aliases=("premio_unico",)
+        ),
         "annual_annuity": _money("A year's annuity or disability income.", "rendita_annua"),
         "frequency": integer(
             "Instalments a year.", default=1, choices=(1, 2, 4, 12), aliases=("frazionamento",)
@@ -286,13 +293,15 @@ END_ITEMS = ("expenses", "claims", "death_accounts", "surrenders", "maturities")
 CASH_ITEMS = (*START_ITEMS, *END_ITEMS, "overhead")
 BALANCE_ITEMS = (
     "tvog",
+    "policies",
     "local_reserve",
     "surrender_value",
     "annual_premium",
-    "death_benefit",
+    "capital_at_risk",
+    "unit_linked",
     "expected_profit_in_future_premiums",
 )
-LEVEL_ITEMS = ("in_force", "coverage_units", "account", "capital_at_risk", "absolute_value")
+CARRIER_ITEMS = tuple(f"carrier_{name}" for name in CARRIERS)
 
 EXTERNAL_CASH_FLOWS = table(
     "external_cash_flows",
@@ -304,8 +313,9 @@ EXTERNAL_CASH_FLOWS = table(
         "basis": text(
             "Of a stress. Net, if absent, is gross.", default="gross", choices=("gross", "net")
         ),
-        "item": text("What the amount is.", choices=(*CASH_ITEMS, *BALANCE_ITEMS, *LEVEL_ITEMS)),
+        "item": text("What the amount is.", choices=(*CASH_ITEMS, *BALANCE_ITEMS, *CARRIER_ITEMS)),
         "date": date("When it falls.", aliases=("data",)),
+        "month_fraction": _share("How far into its month. Blank for the day's.", default=None),
         "amount": amount("Premiums are income, and other flows outgo.", aliases=("importo",)),
         "issue_date": date("When the group was issued, for IFRS 17.", default=None),
     },

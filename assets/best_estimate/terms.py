@@ -45,6 +45,7 @@ class Terms:
     annuity_take_up: float
     conversion_rate: float
     annuity_table: str
+    annuity_mortality_factor: float
     unit_fund: str
     unit_share: float
     unit_management_fee: float

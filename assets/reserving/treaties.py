@@ -5,19 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.best_estimate.reinsurance import DefaultProbabilities
 from chiusura.assets.common.months import Floats
-from chiusura.assets.common.settings import Parameters
 from chiusura.assets.curve.discounting import Curve
 from chiusura.assets.holdings.ratings import credit_quality_step
 from chiusura.assets.reserving.flows import Flows
 from chiusura.assets.reserving.lines import LINES
-
-
-class DefaultProbabilities(Parameters):
-    """The part of the subject `default` that prices a reinsurer's failure."""
-
-    probability_by_step: tuple[float, ...]
-    unrated: float
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,23 @@ LIFE_STRESSES = (
     "catastrophe",
 )
 STRESSES = (*MARKET_STRESSES, *LIFE_STRESSES)
+ARTICLES = {
+    "interest_up": "166",
+    "interest_down": "167",
+    "equity": "169",
+    "property": "174",
+    "spread": "175 to 181",
+    "currency": "188",
+    "mortality": "137 and 152",
+    "longevity": "138 and 153",
+    "disability": "139 and 156",
+    "lapse_up": "142(2) and 159(2)",
+    "lapse_down": "142(3) and 159(3)",
+    "lapse_mass": "142(6) and 159(6)",
+    "expense": "140 and 157",
+    "revision": "141 and 158",
+    "catastrophe": "143",
+}
 
 
 def shocked_table(stress: str) -> Schema:

@@ -1,4 +1,4 @@
-"""Products that a company describes in Python. See docs/custom-products.md."""
+"""Products that a company describes in Python. See docs/custom_products.md."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

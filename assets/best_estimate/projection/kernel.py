@@ -77,6 +77,8 @@ SUMMED = (
     "fund_growth",
     "fees",
 )
+# Cover at a step's start, and that which its deaths and surrenders take from its end.
+UNITS = ("opening_units", "units_died", "units_lapsed")
 TRACED = (*SUMMED, "end", "death_rate", "lapse_rate", "death_benefit", "surrender_value")
 PREMIUMS, COMMISSIONS, EXPENSES, CLAIMS, IN_FORCE, COVERAGE, ANNUITIES = range(7)
 DEATH_ACCOUNTS, SURRENDERS, MATURITIES, BALANCE, GROWTH, FEES = range(7, 13)
@@ -596,12 +598,13 @@ def project(
     values: Floats,
     flows: Floats,
     carriers: Floats,
-) -> tuple[int, int]:
+) -> tuple[int, int, float]:
     """Fill `values` by policy and, unless empty, `flows` by group and month and `carriers` by year.
 
-    Gives the last month in which any policy is in force, and the rows in the last one's trace.
+    Gives the last month in which any policy is in force, the rows in the last one's trace, and
+    the number of policies that were projected.
     """
-    last, rows = 0, 0
+    last, rows, projected = 0, 0, 0.0
     plain = contract.form == ASSURANCE and not contract.endowment
     for index in range(len(policies)):
         policy = policies[index]
@@ -609,6 +612,7 @@ def project(
             for row in range(rows):
                 for column in range(trace.shape[1]):
                     trace[row, column] = 0.0
+        count, opening = policy.count, _opening_units(policy, contract)
         if plain:
             rows = _term(policy, contract, rates, trace)
         elif contract.form == ASSURANCE:
@@ -625,13 +629,15 @@ def project(
             rows = _bought_annuity(policy, contract, rates, trace, rows)
         if rows == 0:
             continue
-        last = max(last, int(trace[rows - 1, END]))
+        last, projected = max(last, int(trace[rows - 1, END])), projected + count
         _summarise(trace, rows, rates, values, index)
         if len(flows):
             _add_flows(trace, rows, flows, np.uint64(policy.group), plain)
+        if len(flows) and flows.shape[2] > END:
+            _add_units(trace, rows, flows, np.uint64(policy.group), opening)
         if len(carriers):
             _add_carriers(trace, rows, rates, carriers)
-    return last, rows
+    return last, rows, projected
 
 
 @compiled
@@ -659,6 +665,29 @@ def _add_flows(trace: Floats, rows: int, flows: Floats, group: int, plain: bool)
         if not plain:
             for column in range(ANNUITIES, END):
                 flows[group, end, column] += trace[row, column]
+
+
+@compiled
+def _opening_units(policy: Policy, contract: Contract) -> float:
+    if contract.form == ANNUITY:
+        return (policy.count + policy.beneficiaries * policy.reversion) * policy.annuity
+    insured = policy.account + policy.units
+    if contract.form != ACCOUNT:
+        insured = policy.sum_assured + policy.annuity
+    return policy.count * insured + policy.beneficiaries * policy.converted
+
+
+@compiled
+def _add_units(trace: Floats, rows: int, flows: Floats, group: int, opening: float) -> None:
+    for row in range(np.uint64(rows)):
+        end, closing = np.uint64(trace[row, END]), trace[row, COVERAGE]
+        death, lapse = trace[row, DEATH_RATE], trace[row, LAPSE_RATE]
+        staying = (1.0 - death) * (1.0 - lapse)
+        without_exits = closing / staying if staying > 0.0 else opening
+        flows[group, end, END] += opening
+        flows[group, end, END + 1] += without_exits * death
+        flows[group, end, END + 2] += without_exits * (1.0 - death) * lapse
+        opening = trace[row, BALANCE] if trace[row, MATURITIES] > 0.0 else closing
 
 
 @compiled

@@ -34,17 +34,6 @@ LONGEST_MONTHS = 12 * LONGEST_YEARS
 
 
 @dataclass(frozen=True)
-class Default:
-    """A reinsurer's yearly chance of default, and what is then recovered."""
-
-    probability: float = 0.0
-    recovery: float = 0.0
-
-    def kept(self, years: Floats) -> Floats:
-        return self.recovery + (1.0 - self.recovery) * (1.0 - self.probability) ** years
-
-
-@dataclass(frozen=True)
 class Assumptions:
     """All that the projection of one product depends on, and no more."""
 
@@ -55,7 +44,6 @@ class Assumptions:
     curve: Curve
     fund: FundPath | None = None
     only_guarantee: bool = False  # credit no bonus
-    default: Default | None = None
 
 
 def horizon(policies: Records, terms: Terms, decrements: Decrements) -> int:
@@ -118,7 +106,6 @@ def rates(given: Assumptions, guarantees: Floats, months: int, span: int) -> Rat
     lapse, lapse_year = _lapses(given, guarantees, curve, grid)
     units_gross = 1.0 / curve.discount(grid / 12)
     starts, times = timing.starts(grid), timing.times(grid)
-    kept = given.default.kept if given.default else np.ones_like
     return Rates(
         *_life_tables(given, grid),
         lapse=lapse,
@@ -133,8 +120,8 @@ def rates(given: Assumptions, guarantees: Floats, months: int, span: int) -> Rat
         fund=fund,
         units_gross=units_gross,
         units_net=units_gross * (1.0 - terms.unit_management_fee) ** (grid / 12),
-        start_discount=curve.discount(starts) * kept(starts),
-        end_discount=curve.discount(times) * kept(times),
+        start_discount=curve.discount(starts),
+        end_discount=curve.discount(times),
         year_discount=1.0 / units_gross[::12],
     )
 
@@ -167,7 +154,7 @@ def _life_tables(given: Assumptions, grid: Integers) -> tuple[Table, Table, Tabl
     if terms.kind == "disability":
         factor *= terms.disabled_mortality_factor
     elif terms.second_table != terms.mortality_table:
-        factor = stress.mortality
+        factor = terms.annuity_mortality_factor * stress.mortality
     if terms.kind == "disability" or terms.annuity_take_up:
         second = deaths(tables.second_death, factor, stress.first_year_deaths, years)
     if terms.kind == "endowment" or terms.has_first_order_basis:
@@ -207,9 +194,9 @@ def _lapses(
 ) -> tuple[Floats, Integers]:
     terms, fund = given.terms, given.fund
     annual, year = given.decrements.lapse.rates[None, None, :], np.zeros(len(grid), np.int64)
-    if fund and fund.behaviour and terms.lapse_table:
+    if fund and fund.behaviour and terms.lapse_table and terms.has_account:
         year = fund.year_of(grid)
-        ends = year_ends(fund.first_months, year[-1] + 1)[1:] / 12
+        ends = year_ends(fund.first_months, year[-1] + 1)[:-1] / 12
         market = curve.forward(ends, ends + fund.behaviour.settings.reference_term)
         credited = _credited_rates(terms, guarantees, fund)[:, : len(ends)]
         factor, added = fund.behaviour.response(credited, market)

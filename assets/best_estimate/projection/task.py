@@ -38,7 +38,8 @@ class Projection:
 def project(task: Projection) -> Arrays:
     """The block's total, the last month of its last policy, and what its `detail` asks for.
 
-    Flows are rows of kernel.SUMMED, one for each group and month in which a step ends.
+    Flows are rows of kernel.SUMMED, one for each group and month in which a step ends. Unless
+    carriers are asked for, kernel.UNITS follow.
     """
     return _project(task)[0]
 
@@ -54,7 +55,7 @@ def select_rises(task: tuple[Projection, Floats]) -> Arrays:
 
 def first_order_reserves(task: Projection) -> Arrays:
     """Each row's prospective net premium reserve, and never less than zero."""
-    prepared = _Prepared(task)
+    prepared = Prepared(task)
     policies = prepared.policies
     cover, premiums, annuity = prepared.first_order()[1]
     benefits = policies["sum_assured"] * cover + policies["annuity"] * annuity
@@ -63,15 +64,16 @@ def first_order_reserves(task: Projection) -> Arrays:
 
 
 def _project(task: Projection) -> tuple[Arrays, Floats]:
-    prepared = _Prepared(task)
+    prepared = Prepared(task)
     policies, months, detail = prepared.policies, prepared.months, task.detail
     groups = 0 if detail in ("total", "trace") else int(policies["group"].max()) + 1
-    flows = np.zeros((groups, months + 1, len(kernel.SUMMED)))
+    width = len(kernel.SUMMED) + len(kernel.UNITS) * (detail != "carriers")
+    flows = np.zeros((groups, months + 1, width))
     carriers = np.zeros((months // 12 + 1 if detail == "carriers" else 0, len(kernel.CARRIERS)))
     values = np.zeros((len(kernel.VALUES) if detail == "roll" else 4, len(policies)))
     trace = np.zeros((months + 8, len(kernel.TRACED)))
     arrays = (prepared.schedules(), trace, prepared.factors(), values, flows, carriers)
-    last, rows = kernel.project(policies, prepared.contract, prepared.rates, *arrays)
+    last, rows, projected = kernel.project(policies, prepared.contract, prepared.rates, *arrays)
     timing = task.assumptions.timing
     # Refuses a curve that ends too soon: the kernel's own was continued beyond it.
     task.assumptions.curve.discount(timing.times(np.array([last])))
@@ -83,7 +85,7 @@ def _project(task: Projection) -> tuple[Arrays, Floats]:
         found |= {"groups": used[0], "ends": used[1], "flows": flows[used]}
         found |= dict(zip(kernel.VALUES, values[: 2 if detail == "flows" else None], strict=False))
     if detail == "carriers":
-        found["carriers"] = carriers
+        found |= {"carriers": carriers, "projected": np.array(projected)}
     if detail == "roll":
         found["policies"] = policies
         found["growth"] = prepared.growth()
@@ -92,7 +94,7 @@ def _project(task: Projection) -> tuple[Arrays, Floats]:
     return found, values[0]
 
 
-class _Prepared:
+class Prepared:
     """A copy of a task's policies, completed and ready for the kernel, with its rates."""
 
     def __init__(self, task: Projection) -> None:

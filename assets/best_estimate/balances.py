@@ -1,0 +1,132 @@
+"""The amounts that go with each policy's best estimate: reserves, cover and premiums."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from chiusura.assets.best_estimate import external
+from chiusura.assets.best_estimate.blocks import Block
+from chiusura.assets.best_estimate.portfolio import Portfolio
+from chiusura.assets.best_estimate.projection.task import first_order_reserves
+from chiusura.assets.best_estimate.reinsurance import ceded_shares
+from chiusura.assets.best_estimate.valuation import Valuation, by_row, external_rows
+from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.months import Floats
+
+_GIVEN_BY_OTHER_MODELS = ("local_reserve", "surrender_value", "annual_premium", "capital_at_risk")
+
+
+def policy_balances(policies: pd.DataFrame, valuation: Valuation) -> dict[str, Floats]:
+    """By row of the policy file. `local_reserve` is NaN where nothing gives one."""
+    portfolio, size = valuation.portfolio, len(policies)
+    total = valuation.policies["total"].to_numpy()
+    found = {
+        name: by_row(size, portfolio, [result[name] for result in portfolio.central])
+        for name in ("death_benefit", "surrender_value")
+    }
+    cover = found["death_benefit"]
+    found |= {
+        "local_reserve": _local_reserves(policies, portfolio),
+        "capital_at_risk": np.maximum(cover - total, 0.0) * (cover > 0),
+        "annual_premium": by_row(size, portfolio, [_premiums(b) for b in portfolio.blocks]),
+        "unit_linked": total * by_row(size, portfolio, [_in_units(b) for b in portfolio.blocks]),
+    }
+    if len(rows := external_rows(policies, portfolio.basis)):
+        _add_external(found, policies.iloc[rows], rows, total, portfolio)
+    ceded = np.zeros(size)
+    for treaty in portfolio.basis.treaties.itertuples():
+        covered = (policies["product"] == treaty.product).to_numpy(bool)
+        ceded[covered] += ceded_shares(treaty, policies["sum_assured"].to_numpy(float)[covered])
+    return found | {
+        "ceded_local_reserve": ceded * np.nan_to_num(found["local_reserve"]),
+        "ceded_capital_at_risk": ceded * found["capital_at_risk"],
+    }
+
+
+def missing_reserves(policies: pd.DataFrame, reserves: Floats) -> Iterator[Finding]:
+    missing = policies["product"][np.isnan(reserves) & (policies["count"].to_numpy() > 0)]
+    for product, count in missing.value_counts().sort_index().items():
+        yield Finding(
+            "gap",
+            f"{count:,} rows of product '{product}' have no local reserve. It is taken as 0, which "
+            "misstates deferred tax.",
+            "Give local_reserve, or give the product a technical_rate and a first_order_table.",
+            "policies",
+            "local_reserve",
+        )
+
+
+def profit_in_future_premiums(portfolio: Portfolio) -> dict[str, float]:
+    """By product, the rise in best estimate if no more premiums came, and at least 0 (Art. 260)."""
+    paying = [
+        (block, float(result["total"]))
+        for block, result in zip(portfolio.blocks, portfolio.central, strict=True)
+        if block.terms.contract_boundary != "no_future_premiums" and _premiums(block).any()
+    ]
+    stopped = portfolio.with_blocks([block for block, _ in paying])
+    results = stopped.project(stop_premiums=True)
+    rises = [
+        float(after["total"]) - before for after, (_, before) in zip(results, paying, strict=True)
+    ]
+    found = {name: sum(rise for _, rise in parts) for name, parts in stopped.by_product(rises)}
+    given = external.in_scenario(portfolio.basis.external)
+    given = given[given["item"] == "expected_profit_in_future_premiums"]
+    found |= given.groupby("product")["amount"].sum().to_dict()
+    return {product: max(rise, 0.0) for product, rise in found.items()}
+
+
+def _premiums(block: Block) -> Floats:
+    rows = block.policies
+    paying = rows["paying"] * (1.0 - rows["disabled"]) * (rows["premium_end"] > 0)
+    return rows["count"] * rows["premium"] * paying
+
+
+def _in_units(block: Block) -> Floats:
+    """A hybrid's best estimate is split as its account is."""
+    units = block.policies["units"]
+    balance = units + block.policies["account"]
+    usual = np.full(len(units), block.terms.unit_share)
+    if block.terms.kind == "custom":
+        usual[:] = block.terms.line == "unit_linked"
+    return np.divide(units, balance, out=usual, where=balance > 0)
+
+
+def _local_reserves(policies: pd.DataFrame, portfolio: Portfolio) -> Floats:
+    counts = policies["count"].to_numpy(float)
+    reserves = counts * policies["local_reserve"].to_numpy(float)
+    accounts = counts * (policies["account_value"] + policies["unit_value"]).to_numpy(float)
+    lacking = [block for block in portfolio.blocks if np.isnan(reserves[block.rows]).any()]
+    usual = np.full(len(policies), np.nan)
+    for block in lacking:
+        if block.terms.has_account:
+            usual[block.rows] = accounts[block.rows]
+    priced = [
+        block
+        for block in lacking
+        if block.terms.has_first_order_basis
+        and block.terms.kind in ("term", "endowment", "annuity")
+    ]
+    results = portfolio.runner.map(first_order_reserves, [portfolio.task(b) for b in priced])
+    for block, result in zip(priced, results, strict=True):
+        usual[block.rows] = result["reserves"]
+    return np.where(np.isnan(reserves), usual, reserves)
+
+
+def _add_external(
+    found: dict[str, Floats],
+    groups: pd.DataFrame,
+    rows: np.ndarray,
+    total: Floats,
+    portfolio: Portfolio,
+) -> None:
+    basis = portfolio.basis
+    given, ids = external.in_scenario(basis.external), groups["policy_id"]
+    for item in _GIVEN_BY_OTHER_MODELS:
+        amounts = external.balances(given, item, ids)
+        found[item][rows] = amounts if item == "local_reserve" else np.nan_to_num(amounts)
+    at_risk = found["capital_at_risk"][rows]
+    found["death_benefit"][rows] = (at_risk + total[rows]) * (at_risk > 0)
+    linked = [basis.terms[product].line == "unit_linked" for product in groups["product"]]
+    stated = external.balances(given, "unit_linked", ids)
+    found["unit_linked"][rows] = np.where(np.isnan(stated), total[rows] * linked, stated)

@@ -1,0 +1,135 @@
+"""Blocks of policies on one basis: what the base run, each stress and each revaluation projects."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from chiusura.assets.best_estimate.basis import Basis
+from chiusura.assets.best_estimate.blocks import Block, cut_into_blocks
+from chiusura.assets.best_estimate.crediting import Behaviour, FundPath, continued, year_ends
+from chiusura.assets.best_estimate.projection.rates import Assumptions
+from chiusura.assets.best_estimate.projection.task import Detail, Projection, project
+from chiusura.assets.best_estimate.projection.timing import Timing
+from chiusura.assets.best_estimate.stress import Stress
+from chiusura.assets.common.months import Floats, Integers
+from chiusura.assets.common.runner import Arrays, Runner
+
+Projected = Sequence[tuple[Block, Arrays]]
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """With `held_paths`, the funds earn those returns whatever the blocks and the basis."""
+
+    blocks: Sequence[Block]
+    basis: Basis
+    runner: Runner
+    held_paths: Mapping[str, FundPath] | None = None
+
+    @classmethod
+    def of(cls, policies: pd.DataFrame, basis: Basis, runner: Runner) -> Self:
+        return cls(cut_into_blocks(policies, basis), basis, runner)
+
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing.of(self.basis)
+
+    @cached_property
+    def paths(self) -> Mapping[str, FundPath]:
+        """The central returns of each segregated fund in which a block participates."""
+        if self.held_paths is not None:
+            return self.held_paths
+        funds = {block.terms.fund for block in self.blocks if block.terms.participates}
+        rows = self.basis.funds[self.basis.funds["fund"].isin(funds)]
+        return {row.fund: _forward_plus_spread(row, self.basis) for row in rows.itertuples()}
+
+    @cached_property
+    def time_values(self) -> list[Floats]:
+        """The time value of each row's options and guarantees, block by block."""
+        return [np.zeros(len(block.rows)) for block in self.blocks]
+
+    @cached_property
+    def central(self) -> list[Arrays]:
+        """Each block on the central scenario, with its policies' values, flows and carriers."""
+        return self.project("carriers")
+
+    def guaranteed(self) -> dict[str, float]:
+        """The best estimate of each participating product with only its guarantee credited."""
+        sharing = self.only({b.terms.product for b in self.blocks if b.terms.participates})
+        return sharing.totals(only_guarantee=True)
+
+    def only(self, products: Collection[str]) -> Self:
+        """Some products, whose funds go on earning what they do with all."""
+        return self.with_blocks([b for b in self.blocks if b.terms.product in products])
+
+    def with_blocks(self, blocks: Sequence[Block]) -> Self:
+        return replace(self, blocks=blocks, held_paths=self.paths)
+
+    def task(
+        self, block: Block, detail: Detail = "total", only_guarantee: bool = False, **options: Any
+    ) -> Projection:
+        terms, basis = block.terms, self.basis
+        assumptions = Assumptions(
+            terms,
+            block.stress,
+            basis.decrements(terms),
+            self.timing,
+            basis.discount_curve(terms),
+            self.paths[terms.fund] if terms.participates else None,
+            only_guarantee,
+        )
+        model = basis.models[terms.model] if terms.kind == "custom" else None
+        return Projection(
+            block.policies, assumptions, detail, model=model, source=block.source, **options
+        )
+
+    def project(self, detail: Detail = "total", **options: Any) -> list[Arrays]:
+        return self.runner.map(project, [self.task(b, detail, **options) for b in self.blocks])
+
+    def by_product(self, results: Sequence[Any]) -> Iterator[tuple[str, list[tuple[Block, Any]]]]:
+        """Each product's blocks, paired with their results."""
+        found: dict[str, list[tuple[Block, Any]]] = {}
+        for block, result in zip(self.blocks, results, strict=True):
+            found.setdefault(block.terms.product, []).append((block, result))
+        return iter(sorted(found.items()))
+
+    def totals(self, results: Sequence[Arrays] | None = None, **options: Any) -> dict[str, float]:
+        """Each product's value on the central scenario, overhead included."""
+        totals = {}
+        for product, projected in self.by_product(results or self.project(**options)):
+            ends, overhead = self.overhead(projected)
+            curve = self.basis.discount_curve(self.basis.terms[product])
+            worth = (overhead * curve.discount(self.timing.times(ends))).sum()
+            totals[product] = float(sum(result["total"] for _, result in projected) + worth)
+        return totals
+
+    def time_value_totals(self) -> dict[str, float]:
+        return {
+            product: float(sum(values.sum() for _, values in parts))
+            for product, parts in self.by_product(self.time_values)
+        }
+
+    def overhead(self, projected: Projected) -> tuple[Integers, Floats]:
+        """One product's steps until its last policy ends, and the overhead of each."""
+        first = projected[0][0]
+        per_year = first.terms.overhead_per_year
+        last = max(int(result["last"]) for _, result in projected) if per_year else 0
+        stress = Stress(
+            expense=first.stress.expense, expense_inflation=first.stress.expense_inflation
+        )
+        return self.timing.overhead(per_year, last, stress)
+
+
+def _forward_plus_spread(fund: Any, basis: Basis) -> FundPath:
+    first_months = (fund.year_end_month - basis.month - 1) % 12 + 1
+    returns = basis.economy.held_returns.get(fund.fund)
+    if returns is None:
+        ends = year_ends(first_months) / 12
+        returns = continued(basis.curve).forward(ends[:-1], ends[1:]) + fund.spread
+    dynamic = fund.dynamic_lapse != "none"
+    behaviour = Behaviour(fund.dynamic_lapse, basis.dynamic_lapse) if dynamic else None
+    return FundPath(first_months, returns, behaviour)

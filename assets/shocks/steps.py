@@ -1,0 +1,61 @@
+"""One step for each stress, so that the lineage shows them."""
+
+from collections.abc import Callable
+from functools import partial
+
+from chiusura.assets.best_estimate.steps import MATCHING, PORTFOLIO, WRITES_LIFE
+from chiusura.assets.common.outcome import Outcome
+from chiusura.assets.shocks.life import life_scenario
+from chiusura.assets.shocks.revaluation import Base, shocked_best_estimate
+from chiusura.assets.shocks.scenarios import Market, market_scenarios
+from chiusura.assets.shocks.schemas import LIFE_STRESSES, MARKET_STRESSES, shocked_table
+from chiusura.assets.shocks.settings import CapitalSettings, LifeStressRules
+from chiusura.resources.steps import Bundle, Need, Rules, Setting, Step, Table, step
+
+_BASE = Bundle(
+    Base,
+    portfolio=PORTFOLIO,
+    products=Table(
+        "best_estimate", ["product", "kind", "fund", "line", "tvog", "total", "recoverables"]
+    ),
+    gross_basis=Setting(CapitalSettings, "gross_basis"),
+)
+
+
+def _market(stress: str) -> Bundle:
+    return Bundle(
+        partial(Market, stress),
+        curves=Table("discount_curves"),
+        matching=MATCHING,
+        funds=Table(f"shocked_assets_{stress}"),
+        holdings=Table(f"shocked_holdings_{stress}"),
+    )
+
+
+def _under_market_stress(stress: str, base: Base, market: Market) -> Outcome:
+    return shocked_best_estimate(stress, base, market_scenarios(base.portfolio, market))
+
+
+def _under_life_stress(stress: str, base: Base, rules: LifeStressRules) -> Outcome:
+    return shocked_best_estimate(stress, base, [life_scenario(stress, base.portfolio, rules)])
+
+
+_RULES = Rules("life_stresses", LifeStressRules)
+_MARKETS: dict[str, Need] = {stress: _market(stress) for stress in MARKET_STRESSES}
+
+
+def _declare(stress: str, compute: Callable[..., Outcome], **needs: Need) -> Step:
+    return step(
+        name=f"shocked_best_estimate_{stress}",
+        description=f"The life best estimate under the {stress.replace('_', ' ')} stress.",
+        tables=[shocked_table(stress)],
+        when=WRITES_LIFE,
+        base=_BASE,
+        **needs,
+    )(partial(compute, stress))
+
+
+shocked_best_estimates = [
+    *(_declare(name, _under_market_stress, market=market) for name, market in _MARKETS.items()),
+    *(_declare(name, _under_life_stress, rules=_RULES) for name in LIFE_STRESSES),
+]
