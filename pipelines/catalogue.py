@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 import chiusura.assets
 from chiusura.assets.common.settings import Company
+from chiusura.resources.compiling import provide_cache
 from chiusura.resources.reading.settings import ReadingSettings
 from chiusura.resources.steps import (
     Bundle,
@@ -118,6 +119,7 @@ def _looks_back(need: Need) -> bool:
 
 def _declarations() -> dict[Step | Check, str]:
     root = Path(chiusura.assets.__path__[0])
+    provide_cache(root)
     declared: dict[Step | Check, str] = {}
     for path in sorted(root.rglob("steps.py")):
         name = ".".join(("chiusura.assets", *path.relative_to(root).with_suffix("").parts))

@@ -17,6 +17,7 @@ from chiusura.resources import regulation
 from chiusura.resources.book import Snapshot
 from chiusura.resources.cluster import on_cluster
 from chiusura.resources.code import processor, versions
+from chiusura.resources.compiling import announcing_compilation
 from chiusura.resources.compute import RememberingRunner, on_threads
 from chiusura.resources.extensions import extension_digests, extension_files, load_extensions
 from chiusura.resources.ledger.database import open_ledger, scratch_ledger
@@ -115,6 +116,8 @@ def extensions_of(runs: Sequence[Manifest], paths: Sequence[Path]) -> tuple[Modu
 def open_workshop(store: Store, request: Request) -> Iterator[Workshop]:
     extensions = load_extensions(request.extensions)
     with ExitStack() as stack:
+        catalogue()  # settles where kernels are kept, which numba reads when it is imported
+        stack.enter_context(announcing_compilation(request.say))
         mapper = on_threads(request.workers)
         if request.scheduler:
             mapper = stack.enter_context(on_cluster(request.scheduler, request.extensions))

@@ -7,10 +7,16 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
+import dagster as dg
 import pytest
 
 from chiusura.pipelines import closing
+from chiusura.pipelines.orchestration.automation import register_dates
+from chiusura.pipelines.orchestration.deployment import Deployment, definitions_of
+from chiusura.resources.book import Book
+from tests.books import example
 from tests.pipelines.support import SECOND, closed, command, edit, small_book, sql
 
 
@@ -77,21 +83,45 @@ def test_two_closes_at_once_make_one_run(processes, tmp_path):
     assert command("verify", book).status == 0
 
 
-def test_a_close_waits_for_a_notebook_and_says_why(book, monkeypatch):
-    script = "import duckdb, sys; held = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input()"
+@contextmanager
+def notebook(book):
+    """Another process that holds the ledger open, and a function that makes it let go."""
+    script = (
+        "import duckdb, sys\n"
+        "held = duckdb.connect(sys.argv[1], read_only=True)\n"
+        "print(flush=True); sys.stdin.read()"
+    )
     arguments = [sys.executable, "-c", script, book / "ledger.duckdb"]
+    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        process.stdout.readline()
+        yield lambda _: process.stdin.close()
+
+
+def test_a_close_waits_for_a_notebook_and_says_why(book, monkeypatch):
     edit(book / "lapse.csv", "0.05", "0.06")
-    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as notebook:
-        notebook.stdout.readline()
+    with notebook(book) as leave:
         monkeypatch.setenv("CHIUSURA_LOCK_WAIT", "0.3")
         gave_up = command("close", book)
         assert (gave_up.status, "in use by another program" in gave_up.err) == (2, True)
         monkeypatch.delenv("CHIUSURA_LOCK_WAIT")
-        monkeypatch.setattr(
-            time, "sleep", lambda _: notebook.poll() is None and notebook.communicate(b"\n")
-        )
+        monkeypatch.setattr(time, "sleep", leave)
         waited = command("close", book)
     assert (waited.status, "a notebook" in waited.err) == (0, True)
+
+
+def test_a_backfill_of_eight_dates_waits_for_a_notebook_and_goes_in_order(tmp_path, monkeypatch):
+    book = example("unit-linked-steady", tmp_path)
+    dates = [f"{year}-12-31" for year in range(2016, 2025)]
+    closed(book, "--date", dates[0])
+    definitions = definitions_of(Deployment((Book(book),)))
+    job = definitions.resolve_job_def("close_unit_linked_steady")
+    with dg.instance_for_test() as instance, notebook(book) as leave:
+        register_dates(Book(book), instance)
+        monkeypatch.setattr(time, "sleep", leave)
+        first, late = (job.execute_in_process(None, instance, day) for day in (dates[8], dates[3]))
+        assert any("a notebook" in line.user_message for line in instance.all_logs(first.run_id))
+    assert (first.success, late.success) == (True, True)
+    assert [run["date"] for run in command("runs", book, "--json").json] == dates
 
 
 def test_a_file_that_changes_during_a_close_gives_no_mixed_run(book, monkeypatch):

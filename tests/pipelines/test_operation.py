@@ -7,6 +7,7 @@ import signal
 import subprocess
 import urllib.request
 from contextlib import suppress
+from itertools import pairwise
 
 import dagster as dg
 import psutil
@@ -118,9 +119,9 @@ def follow_the_lineage(address, run):
         page.get_by_text("close_small").first.wait_for()
         page.goto(f"{address}/assets/small/own_funds?view=events")
         page.get_by_text("ratio.scr").first.wait_for()
-        for step, earlier in [("own_funds", "best_estimate"), ("best_estimate", "curve")]:
+        for step, earlier in pairwise(["own_funds", "provisions", "best_estimate", "curve"]):
             page.goto(
                 f"{address}/assets/small/{step}?view=lineage&lineageScope=upstream&lineageDepth=1"
             )
-            page.locator(f'a[href*="/assets/small/{earlier}?"]').first.dispatch_event("click")
+            page.get_by_text(earlier, exact=True).last.click()
             page.wait_for_url(f"**/assets/small/{earlier}?*")
