@@ -169,7 +169,10 @@ def test_explain_walks_from_the_ratio_to_the_files(book):
 
 
 def test_a_manual_adjustment_shows_in_every_total_that_it_reaches(book, first_close):
-    rows = "adjustment_id,target,product,amount,author,reason\nA1,best_estimate,term,500,CA,Late claims\n"
+    rows = """
+        adjustment_id,target,product,amount,author,reason
+        A1,best_estimate,term,500,CA,Late claims
+    """
     write_book(book, {f"{SECOND}/adjustments.csv": rows})
     figures = closed(book)["figures"]
     assert figures["bel.total"] == pytest.approx(first_close["figures"]["bel.total"] + 500)

@@ -93,9 +93,9 @@ EDITS = [
 
 @settings(max_examples=6)
 @given(st.lists(st.sampled_from(EDITS), min_size=1, max_size=3, unique=True), st.integers(11, 29))
-def test_after_any_edit_the_figures_are_those_of_a_close_from_scratch(_closed_once, edits, number):
+def test_after_any_edit_the_figures_are_those_of_a_close_from_scratch(closed_once, edits, number):
     with tempfile.TemporaryDirectory() as folder:
-        book = shutil.copytree(_closed_once[0], Path(folder, "small"))
+        book = shutil.copytree(closed_once[0], Path(folder, "small"))
         for path, old, new in edits:
             edit(book / path, old, new.format(number))
         assert closed(book)["figures"] == evaluate(book).figures()
