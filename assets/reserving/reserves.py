@@ -33,6 +33,7 @@ def _reserve(line: Line, triangle: Triangle) -> Outcome:
     one_year_errors, one_year_error = prediction_errors(ladder, ultimates, ages, 12)
     reserves = np.array([payments(line, [estimate]).claims.sum() for estimate in estimates])
     paid, with_prior = triangle.latest(triangle.paid), np.isin(triangle.starts, list(line.priors))
+    cases = np.nan if triangle.incurred is None else triangle.latest(triangle.incurred) - paid
     origins = pd.DataFrame(
         {
             "line": line.name,
@@ -40,6 +41,8 @@ def _reserve(line: Line, triangle: Triangle) -> Outcome:
             "method": np.where(with_prior, "bornhuetter_ferguson", "chain_ladder"),
             "paid": paid,
             "reserve": reserves,
+            "case_reserves": cases,
+            "ibnr": reserves - cases,
             "ultimate": paid + reserves,
             "mack_error": mack_errors,
             "one_year_error": one_year_errors,

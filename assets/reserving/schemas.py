@@ -31,6 +31,12 @@ CLAIMS_RESERVES = table(
         "method": text("How it was reserved.", choices=("chain_ladder", "bornhuetter_ferguson")),
         "paid": amount("Paid to date.", sources=("book/triangles.paid",)),
         "reserve": amount("Still to pay."),
+        "case_reserves": amount(
+            "Incurred less paid. Blank without an incurred triangle.",
+            default=None,
+            sources=("book/triangles.incurred",),
+        ),
+        "ibnr": amount("The rest of the reserve: not reported, or not enough.", default=None),
         "ultimate": amount("Paid plus reserve."),
         "mack_error": amount("Standard error of the reserve, to run-off."),
         "one_year_error": amount("Standard error of the next year's run-off result."),

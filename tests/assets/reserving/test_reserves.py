@@ -80,6 +80,7 @@ def test_incurred_basis_keeps_the_case_reserves_of_the_oldest_origin(tmp_path):
         nonlife_assumptions="line,basis\nfire,incurred",
     ).table("claims_reserves")
     assert origins["reserve"].tolist() == pytest.approx([10, 60, 240])
+    assert origins["ibnr"].tolist() == pytest.approx([0, 0, 40])
 
 
 def test_steady_inflation_is_what_the_chain_ladder_projects_anyway(tmp_path):
