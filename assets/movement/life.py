@@ -1,0 +1,69 @@
+"""The movement of the life best estimate, and what the period was expected to pay."""
+
+import pandas as pd
+
+from chiusura.assets.best_estimate.reinsurance import BENEFITS
+from chiusura.assets.best_estimate.rolling import roll_forward
+from chiusura.assets.common.outcome import Outcome
+from chiusura.assets.common.runner import Runner
+from chiusura.assets.movement.assumptions import SUBJECTS
+from chiusura.assets.movement.chain import revaluations
+from chiusura.assets.movement.positions import Passage, Position, accounts
+
+# Each item of the actuals, in the projection's columns.
+_EXPECTED = {
+    "premiums": ["premiums"],
+    "commissions": ["commissions"],
+    "expenses": ["expenses", "overhead"],
+    "claims": ["claims", "annuities"],
+    "investment_components": ["death_accounts", "surrenders", "maturities"],
+    "investment_return": ["fund_growth"],
+}
+
+
+def life_movement(
+    opening: Position | None,
+    values: pd.DataFrame | None,
+    closing: Position,
+    first_month: int | None,
+    exits: pd.DataFrame | None,
+    runner: Runner,
+) -> Outcome:
+    if opening is None or values is None or first_month is None:
+        return Outcome()
+    months = closing.basis.month - opening.basis.month
+    period = roll_forward(opening.policies, opening.basis, months, runner)
+    passage = Passage(opening, period, closing, first_month, exits)
+    by_product = values.set_index("product")
+    lines = [
+        amounts.rename_axis("product")
+        .reset_index(name="amount")
+        .assign(item=item, cause=cause, table=_tables(amounts.index, cause, closing))
+        for item, cause, amounts in revaluations(passage, by_product, runner)
+    ]
+    rows = pd.concat(lines, ignore_index=True)
+    flows = _period_flows(passage, by_product["deterministic"])
+    return Outcome({"life_movement": rows[rows["amount"] != 0], "period_flows": flows})
+
+
+def _tables(products: pd.Index, cause: str, closing: Position) -> list[str] | str:
+    """The table that each product now uses, for an assumption that comes in tables."""
+    if cause not in SUBJECTS or not SUBJECTS[cause].tables:
+        return ""
+    tables = closing.basis.products.set_index("product")[f"{cause}_table"]
+    return tables.reindex(products).fillna("").tolist()
+
+
+def _period_flows(passage: Passage, opening_values: pd.Series) -> pd.DataFrame:
+    flows, policies = passage.period.cash_flows, passage.opening.policies
+    columns = {
+        item: flows[parts].sum(axis=1).groupby(flows["group"]).sum()
+        for item, parts in _EXPECTED.items()
+    }
+    ceded = passage.period.ceded_cash_flows.groupby("product").sum(numeric_only=True)
+    columns["reinsurance_premiums"] = ceded["premiums"] - ceded["commissions"]
+    columns["reinsurance_recoveries"] = ceded[list(BENEFITS)].sum(axis=1)
+    columns["opening_accounts"] = accounts(policies).groupby(policies["product"]).sum()
+    columns["opening_deterministic"] = opening_values
+    columns["credited_above_expected"] = passage.credited_above_expected()
+    return pd.DataFrame(columns).astype(float).fillna(0.0).rename_axis("product").reset_index()

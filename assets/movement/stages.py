@@ -1,0 +1,23 @@
+"""One thing at the four points of the analysis."""
+
+from typing import Generic, NamedTuple, TypeVar
+
+Value = TypeVar("Value")
+
+
+class Stages(NamedTuple, Generic[Value]):
+    """The opening as reported, under today's code, then under today's regime too; and today."""
+
+    reported: Value
+    recomputed: Value
+    restated: Value
+    closing: Value
+
+
+def stages(
+    reported: Value | None, recomputed: Value | None, restated: Value | None, closing: Value
+) -> Stages[Value] | None:
+    """None at a book's first date."""
+    if reported is None or recomputed is None or restated is None:
+        return None
+    return Stages(reported, recomputed, restated, closing)
