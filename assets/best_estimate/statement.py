@@ -57,7 +57,7 @@ def life_best_estimate(
         "best_estimate_by_fund": fund_tables.fund_values(products),
         "projected_fund_returns": fund_tables.projected_returns(valuation),
     }
-    if group_by:
+    if group_by and set(group_by) <= set(policies.columns):
         tables["best_estimate_by_group"] = pd.concat(_by_column(policies, valuation, group_by))
     controls = [all_valued(policies, portfolio), flows_agree(valuation)]
     return Outcome(tables, life_figures(products, ceded), gaps, controls)

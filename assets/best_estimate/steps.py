@@ -1,7 +1,19 @@
 """The step that values the life policies, and what later steps need to value them again."""
 
+from functools import partial
+
 from chiusura.assets.best_estimate import in_force, results, schemas, statement
+from chiusura.assets.best_estimate.checks import backing
+from chiusura.assets.best_estimate.checks.external import external_findings
+from chiusura.assets.best_estimate.checks.policies import (
+    extract_findings,
+    grouping_findings,
+    policy_findings,
+)
+from chiusura.assets.best_estimate.checks.products import product_findings
+from chiusura.assets.best_estimate.checks.tables import table_findings
 from chiusura.assets.best_estimate.economy import FLOW_COLUMNS, HOLDING_COLUMNS
+from chiusura.assets.best_estimate.explanation import policy_projection
 from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.best_estimate.reinsurance import DefaultProbabilities
 from chiusura.assets.best_estimate.settings import (
@@ -11,6 +23,7 @@ from chiusura.assets.best_estimate.settings import (
     ProjectionSettings,
 )
 from chiusura.assets.common.settings import Company
+from chiusura.assets.holdings.schemas import HOLDINGS
 from chiusura.assets.scenarios.schemas import PAST_RETURNS
 from chiusura.assets.scenarios.steps import SCENARIO_MODEL
 from chiusura.resources.steps import (
@@ -21,10 +34,12 @@ from chiusura.resources.steps import (
     Setting,
     Settings,
     Table,
+    check,
     step,
 )
 
-WRITES_LIFE = Bundle(lambda kind: kind in ("life", "composite"), kind=Setting(Company, "kind"))
+_KIND = Setting(Company, "kind")
+WRITES_LIFE = Bundle(lambda kind: kind in ("life", "composite"), kind=_KIND)
 MATCHING = Table("matching_adjustments", ["fund", "adjustment", "spread_stressed"])
 _BASIC = Table("discount_curves", ["maturity", "basic"])
 
@@ -67,6 +82,12 @@ POLICIES_IN_FORCE = Bundle(
     runner=Context.RUNNER,
 )
 PORTFOLIO = Bundle(Portfolio.of, policies=POLICIES_IN_FORCE, basis=BASIS, runner=Context.RUNNER)
+# A function from a policy_id to that policy's projection, for `explain --policy`.
+POLICY_PROJECTION = Bundle(
+    lambda policies, portfolio: partial(policy_projection, policies, portfolio),
+    policies=POLICIES_IN_FORCE,
+    portfolio=PORTFOLIO,
+)
 
 best_estimate = step(
     name="best_estimate",
@@ -83,3 +104,52 @@ best_estimate = step(
     curves=_BASIC,
     group_by=Setting(OutputSettings, "group_by"),
 )(statement.life_best_estimate)
+
+_POLICIES, _PRODUCTS = Input(schemas.POLICIES), Input(schemas.PRODUCTS, schemas.PROJECTED_TERMS)
+_FUNDS, _EXTERNAL = Input(schemas.FUNDS, ["fund", "kind"]), Input(schemas.EXTERNAL_CASH_FLOWS)
+_EXTRACT_DATE = Setting(ProjectionSettings, "extract_date")
+_DECREMENTS = Bundle(
+    dict,
+    mortality=Input(schemas.MORTALITY),
+    age_shifts=Input(schemas.AGE_SHIFTS),
+    lapse=Input(schemas.LAPSE),
+    morbidity=Input(schemas.MORBIDITY),
+)
+_life_check = partial(check, when=WRITES_LIFE)
+
+checks = [
+    _life_check(tables=_DECREMENTS)(table_findings),
+    _life_check(
+        products=_PRODUCTS, funds=_FUNDS, tables=_DECREMENTS, extensions=Context.EXTENSIONS
+    )(product_findings),
+    _life_check(
+        policies=_POLICIES,
+        products=_PRODUCTS,
+        tables=_DECREMENTS,
+        date=Context.DATE,
+        extract_date=_EXTRACT_DATE,
+    )(policy_findings),
+    _life_check(date=Context.DATE, extract_date=_EXTRACT_DATE)(extract_findings),
+    _life_check(policies=_POLICIES, group_by=Setting(OutputSettings, "group_by"))(
+        grouping_findings
+    ),
+    _life_check(
+        holdings=Input(HOLDINGS, ["fund", "market_value"]),
+        funds=_FUNDS,
+        products=_PRODUCTS,
+        policies=Input(schemas.POLICIES, ["product", "count", "account_value", "unit_value"]),
+    )(backing.holding_findings),
+    _life_check(
+        treaties=Input(schemas.REINSURANCE),
+        products=_PRODUCTS,
+        policies=Input(schemas.POLICIES, ["product", "sum_assured"]),
+        kind=_KIND,
+    )(backing.treaty_findings),
+    _life_check(rows=_EXTERNAL, products=_PRODUCTS, date=Context.DATE)(external_findings),
+    check(
+        when=Bundle(lambda writes_life: not writes_life, writes_life=WRITES_LIFE),
+        kind=_KIND,
+        policies=Input(schemas.POLICIES, ["policy_id"]),
+        external_cash_flows=_EXTERNAL,
+    )(backing.life_tables_without_life),
+]
