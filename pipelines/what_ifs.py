@@ -27,6 +27,7 @@ MEASURES = (
     "scr.total",
     "bel.total",
     "pension.ratio",
+    "pension.local_reserve",
     "pension.best_estimate",
     "pension.scr",
 )

@@ -1,0 +1,1 @@
+"""A defined-benefit pension fund: provisions, holistic balance sheet and capital."""

@@ -1,0 +1,1 @@
+"""The distribution of a pension fund's own funds in a year."""
