@@ -14,13 +14,13 @@ from chiusura.assets.curve.discounting import Curve
 
 Discount = Callable[[Floats], Floats]
 
-AT_START = ("premiums", "commissions", "annuities", "opening_units")
+AT_START = ("premiums", "commissions", "annuities", "opening_units", "stated_capital")
 CLAIMS = ("claims", "annuities")
 INVESTMENT_COMPONENTS = ("death_accounts", "surrenders", "maturities")
 BENEFITS = (*CLAIMS, *INVESTMENT_COMPONENTS)
 OUTFLOWS = (*BENEFITS, "expenses")
 AMOUNTS = ("premiums", "commissions", *OUTFLOWS, "other_expenses", "risk_release")
-UNITS = ("opening_units", "coverage_units", "units_died", "units_lapsed")
+UNITS = ("opening_units", "coverage_units", "units_died", "units_lapsed", "stated_capital")
 _INSTANT = 1e-9
 # The length of a step that only pays the maturities due at time 0, which are still to come.
 MOMENT = 1e-8

@@ -48,6 +48,7 @@ def journal(movements: pd.DataFrame, balances: pd.DataFrame) -> pd.DataFrame:
         sides.append(entry.assign(account=debited, debit=balances[column]))
         sides.append(entry.assign(account=credited, debit=-balances[column]))
     table = pd.concat(sides, ignore_index=True).astype({"order": int, "debit": float})
+    table = table.groupby(["group", "order", "description", "account"], as_index=False).sum()
     table = table[table["debit"] != 0]
     return pd.DataFrame(
         {

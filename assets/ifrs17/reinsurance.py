@@ -6,7 +6,9 @@ import pandas as pd
 from chiusura.assets.common.months import Floats
 from chiusura.assets.ifrs17.flows import (
     AMOUNTS,
+    AT_START,
     BENEFITS,
+    MOMENT,
     UNITS,
     Discount,
     discounted,
@@ -14,8 +16,6 @@ from chiusura.assets.ifrs17.flows import (
     quotient,
 )
 from chiusura.assets.ifrs17.register import Register
-
-_STEP = ["start", "end"]
 
 
 def held_flows(
@@ -38,12 +38,13 @@ def _ceded_rows(
     gross: pd.DataFrame, ceded: pd.DataFrame, treaty: str, register: Register, discount: Discount
 ) -> pd.DataFrame:
     # A commission that does not depend on claims reduces the premium (paragraph 86(b)).
-    ceded = ceded.assign(premiums=ceded["premiums"] - ceded["commissions"])
+    net_premiums = ceded["premiums"] - ceded["commissions"]
+    ceded = ceded.assign(premiums=net_premiums, end=np.maximum(ceded["end"], MOMENT))
     items = ["premiums", *BENEFITS]
     future = gross["end"].to_numpy() > 0
-    whole = gross[future].groupby(_STEP)[items].sum()
-    given = ceded.groupby(_STEP)[items].sum().reindex(whole.index, fill_value=0.0)
-    step = whole.index.get_indexer(pd.MultiIndex.from_frame(gross[_STEP]))
+    whole = gross[future].groupby("end")[items].sum()
+    given = ceded.groupby("end")[items].sum().reindex(whole.index, fill_value=0.0)
+    step = whole.index.get_indexer(gross["end"])
 
     def ratio(*names: str, otherwise: float = 0.0) -> Floats:
         above, below = (frame[list(names)].sum(axis=1).to_numpy() for frame in (given, whole))
@@ -59,9 +60,12 @@ def _ceded_rows(
     held["risk_release"] = -gross["risk_release"] * share
     for item in UNITS:
         held[item] = gross[item] * share
-    kept = ceded.groupby(_STEP)["kept"].mean().reindex(whole.index, fill_value=1.0)
-    lost = 1 - np.append(kept.to_numpy(), 1.0)[step]
-    held["default"] = -net(discounted(held, discount)) * lost
+    kept = ceded.groupby("end")[["kept", "kept_at_start"]].mean().reindex(gross["end"]).fillna(1.0)
+    lost = {
+        item: value * (1 - kept["kept_at_start" if item in AT_START else "kept"].to_numpy())
+        for item, value in discounted(held, discount).items()
+    }
+    held["default"] = -net(lost)
     cells, cell_of = np.unique(gross["cell"].to_numpy(), return_inverse=True)
     held["cell"] = np.array(register.ceded_cells(cells.tolist(), treaty), np.int64)[cell_of]
     return held

@@ -106,9 +106,9 @@ def _exposed(flows: pd.DataFrame, discount: Discount) -> dict[str, Floats]:
 
 
 def _steps(flows: pd.DataFrame, discount: Discount) -> _Steps:
-    by_step = flows.groupby(["cell", "start"], sort=True)
-    of_row = by_step.ngroup().to_numpy(np.int64)
-    start, end = flows["start"].to_numpy(), flows["end"].to_numpy()
+    month, end = np.floor(flows["start"].to_numpy() * 12 + 1e-6), flows["end"].to_numpy()
+    of_row = flows.groupby([flows["cell"].to_numpy(), month]).ngroup().to_numpy(np.int64)
+    start = month / 12
     order = np.lexsort((end, of_row))
     longest = order[np.diff(of_row[order], append=-1) != 0]
     return _Steps(
@@ -149,7 +149,8 @@ def _capital(values: dict[str, Floats], steps: _Steps, risk: RiskBasis) -> Float
         "catastrophe": stress.catastrophe * at_risk,
     }
     floored = {name: np.maximum(charge, 0.0) for name, charge in charges.items()}
-    return aggregate_each(floored, risk.correlation)
+    stated = step["stated_capital"]
+    return np.where(stated > 0, stated, aggregate_each(floored, risk.correlation))
 
 
 def _releases(capital: Floats, steps: _Steps, risk: RiskBasis) -> Floats:

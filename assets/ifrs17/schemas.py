@@ -128,8 +128,9 @@ CASH_FLOWS = table(
         ),
         "units_died": amount("Cover that ends by death."),
         "units_lapsed": amount("Cover that is surrendered."),
+        "stated_capital": amount("Capital at the start, where another model's stresses give it."),
     },
-    key=("cell", "new", "start", "end"),
+    key=("cell", "new", "start", "end", "time"),
 )
 
 CURVE = table(

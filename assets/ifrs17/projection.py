@@ -1,0 +1,71 @@
+"""The engine's central projection, as the cash flows that IFRS 17 measures."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from chiusura.assets.best_estimate.basis import Basis
+from chiusura.assets.best_estimate.valuation import Valuation, value
+from chiusura.assets.capital.aggregation import Correlation
+from chiusura.assets.common.months import Integers
+from chiusura.assets.common.runner import Runner
+from chiusura.assets.curve.discounting import Curve
+from chiusura.assets.ifrs17.external import with_cover
+from chiusura.assets.ifrs17.flows import BENEFITS, MOMENT, UNITS, summed
+
+_AS_PROJECTED = ("start", "time", "premiums", "commissions", *BENEFITS, "fund_growth")
+
+
+@dataclass(frozen=True)
+class Projector:
+    """Always projects the whole file, since overhead and fund returns depend on all of it."""
+
+    policies: pd.DataFrame
+    basis: Basis
+    runner: Runner
+    attributable: float
+    with_accounts: Collection[str]
+    correlation: Correlation
+
+    def on_curve(self, curve: Curve) -> "Projector":
+        economy = replace(self.basis.economy, fund_curves={})
+        return replace(self, basis=replace(self.basis, curve=curve, economy=economy))
+
+    def value(self, sides: Integers, stochastic: bool = False) -> Valuation:
+        labels = pd.Series(sides, self.policies.index)
+        return value(self.policies, self.basis, self.runner, labels, stochastic=stochastic)
+
+    def flows(self, valuation: Valuation, relabelled: Integers | None = None) -> pd.DataFrame:
+        """The cash flows by cell. `relabelled` gives the side for each label that was valued."""
+        projected = self._with_external_cover(valuation)
+        side = projected["group"].to_numpy(np.int64)
+        side = side if relabelled is None else relabelled[side]
+        expenses = (projected["expenses"] + projected["overhead"]).to_numpy(float)
+        end = projected["end"].to_numpy(float)
+        flows = pd.DataFrame(
+            {
+                "cell": side // 2,
+                "new": side % 2 == 1,
+                "end": np.maximum(end, MOMENT),
+                **{name: projected[name].to_numpy(float) for name in _AS_PROJECTED},
+                **{name: projected[name].to_numpy(float) * (end > 0) for name in UNITS},
+                "expenses": expenses * self.attributable,
+                "other_expenses": expenses * (1 - self.attributable),
+                "risk_release": 0.0,
+            }
+        )
+        # Cover that has no amount is counted in policies.
+        measured = summed(side, flows["coverage_units"], int(side.max(initial=0)) + 1)[side] > 0
+        for name in ("opening_units", "coverage_units"):
+            flows[name] = np.where(measured, flows[name], projected["in_force"] * (end > 0))
+        return flows
+
+    def _with_external_cover(self, valuation: Valuation) -> pd.DataFrame:
+        flows, others = valuation.cash_flows, valuation.external_flows
+        own = flows[~flows["product"].isin(self.basis.external_products)].assign(stated_capital=0.0)
+        others = others.assign(group=valuation.groups.index.take(others["group"].to_numpy(int)))
+        covered = with_cover(others, self.basis, self.with_accounts, self.correlation)
+        numbers = own.drop(columns="product")
+        return pd.concat([numbers, *covered], ignore_index=True)[numbers.columns].fillna(0.0)
