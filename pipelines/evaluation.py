@@ -42,6 +42,7 @@ from chiusura.resources.steps import (
     Rules,
     Setting,
     Settings,
+    Shipped,
     Step,
     Table,
     WhatIf,
@@ -174,6 +175,8 @@ class Evaluation:
             case Rules(subject, model):
                 regime = self.subject_regimes.get(subject, self.regime)
                 return model.model_validate(regulation.values(subject, self.snapshot.date, regime))
+            case Shipped(path):
+                return (regulation.FOLDER.parent / path).read_text("utf-8")
             case Previous() | Recomputed() | Restated() | WhatIf():
                 other = self._elsewhere(need)
                 return other.load(need.need) if other else None

@@ -47,14 +47,15 @@ def definition_digest(definition: Any) -> str:
 
 @cache
 def product_digest() -> str:
-    """The hash of all the product's source, SQL and regulation."""
-    folders = {**_FOLDERS, "regulation": regulation.FOLDER}
+    """The hash of all the product's source, SQL, regulation and reporting templates."""
+    templates = regulation.FOLDER.parent / "reports" / "templates"
+    folders = {**_FOLDERS, "regulation": regulation.FOLDER, "templates": templates}
     return json_digest(
         sorted(
             (name, path.relative_to(folder).as_posix(), path.read_text("utf-8"))
             for name, folder in folders.items()
             for path in folder.rglob("*")
-            if path.suffix in {".py", ".sql", ".toml"}
+            if path.suffix in {".py", ".sql", ".toml", ".csv"}
         )
     )
 

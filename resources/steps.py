@@ -83,6 +83,13 @@ class Rules:
 
 
 @dataclass(frozen=True)
+class Shipped:
+    """The text of one of the product's own files, by its path under `data/`."""
+
+    path: str
+
+
+@dataclass(frozen=True)
 class Previous:
     """`need` at the previous date as it was reported then, or None at the book's first date.
 
@@ -140,6 +147,7 @@ Need: TypeAlias = (
     | Settings
     | Setting
     | Rules
+    | Shipped
     | Previous
     | Recomputed
     | Restated

@@ -1,0 +1,1 @@
+"""The results as the quantitative reporting templates of Solvency II."""

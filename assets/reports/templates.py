@@ -1,0 +1,80 @@
+"""All the templates that are due from a book, as tables and controls."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from chiusura.assets.common.outcome import Outcome
+from chiusura.assets.reports import balance, capital, provisions
+from chiusura.assets.reports.cross_checks import cross_checks
+from chiusura.assets.reports.layout import Entry, Template
+from chiusura.assets.reports.position import Position
+from chiusura.assets.reports.variation import variation
+from chiusura.assets.reserving.lines import writes_nonlife
+
+_PROFIT = "expected_profit_in_future_premiums"
+
+
+def lay_out(
+    layouts: Mapping[str, Template],
+    rules: str,
+    date: dt.date,
+    position: Position,
+    life: provisions.LifeBusiness,
+    held: pd.DataFrame,
+    year: pd.DataFrame,
+    results: Mapping[str, pd.DataFrame],
+) -> Outcome:
+    cells = {
+        code: layouts[code].fill(entries)
+        for code, entries in _entries(position, life, year, results).items()
+        if date < layouts[code].withdrawn
+    }
+    values = {code: {at: cell.value for at, cell in one.items()} for code, one in cells.items()}
+    # The list is checked by its totals for each row of the balance sheet.
+    totals = held.groupby("balance_sheet_row")["value"].sum()
+    listed = {"S.06.02": {(row, "C0170"): total for row, total in totals.items()}}
+    key = ["template", "row", "column"]
+    flat = sorted((code, *at, cell) for code, one in cells.items() for at, cell in one.items())
+    return Outcome(
+        {
+            "template_cells": pd.DataFrame(
+                [(*place, cell.value) for *place, cell in flat], columns=[*key, "value"]
+            ),
+            "template_sources": pd.DataFrame(
+                [(*place, name) for *place, cell in flat for name in sorted(cell.figures)],
+                columns=[*key, "figure"],
+            ),
+            "asset_list": held[~held["derivative"]].drop(columns="derivative"),
+            "year_movement": year,
+        },
+        controls=list(cross_checks(rules, values | listed)),
+    )
+
+
+def _entries(
+    position: Position,
+    life: provisions.LifeBusiness,
+    year: pd.DataFrame,
+    results: Mapping[str, pd.DataFrame],
+) -> dict[str, Iterable[Entry]]:
+    figures, nonlife = position.figures, results["nonlife"]
+    supplied = set(results["supplied"]["figure"])
+    profits = {"life": life.values[_PROFIT].sum(), "nonlife": nonlife[_PROFIT].sum()}
+    minimum = "S.28.02" if "mcr.notional.life.total" in figures else "S.28.01"
+    entries: dict[str, Iterable[Entry]] = {
+        "S.02.01": balance.balance_sheet(results["sheet"], results["items"], position),
+        "S.23.01": capital.own_funds(results["own_funds"], profits, figures),
+        "S.25.01": capital.solvency_requirement(results["modules"], figures),
+        "S.26.01": capital.module("market", results["market"], figures, supplied),
+        minimum: capital.minimum_requirement(results["mcr"], position),
+    }
+    if position.kind != "non_life" or len(life.values):
+        entries["S.12.01"] = provisions.life_provisions(position, life)
+        entries["S.26.03"] = capital.module("life", results["life"], figures, supplied)
+    if writes_nonlife(position.kind):
+        entries["S.17.01"] = provisions.nonlife_provisions(position, nonlife)
+    if len(year):
+        entries["S.29.03"] = variation(year, figures)
+    return entries
