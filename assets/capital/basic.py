@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from chiusura.assets.capital.aggregation import Correlations
+from chiusura.assets.capital.aggregation import Correlation, Correlations
 from chiusura.assets.capital.charges import Charge, ChargeSheet, combine
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Figure
@@ -44,6 +44,15 @@ def enter_modules(
             return sheet.enter_unshared(name, earlier[f"scr.{name}"])
         return sheet.enter(name, Charge(0.0, 0.0), _ABSENT, article)
 
+    def from_life_step(name: str, correlation: Correlation, article: str) -> Charge:
+        if f"scr.{name}" in earlier:
+            return Charge.among(earlier, name)
+        parts = {
+            risk: sheet.enter(f"{name}.{risk}", Charge(0.0, 0.0), _ABSENT, article)
+            for risk in correlation.risks
+        }
+        return sheet.enter_aggregate(name, parts, correlation, article)
+
     nonlife_parts = {
         risk: from_nonlife_step(f"nonlife.{risk}", "Art. 114")
         for risk in correlations.nonlife.risks
@@ -54,12 +63,13 @@ def enter_modules(
         nonlife = sheet.enter_aggregate("nonlife", nonlife_parts, correlations.nonlife, "Art. 114")
     health_parts = {
         "nonlife": from_nonlife_step("health.nonlife", "Art. 145"),
-        "life": Charge.among(earlier, "health.life"),
+        "life": from_life_step("health.life", correlations.health_life, "Art. 151"),
         "catastrophe": from_nonlife_step("health.catastrophe", "Art. 160"),
     }
     formula = "A share of the intangible assets that the balance sheet recognises."
     return {
-        **{name: Charge.among(earlier, name) for name in ("market", "default", "life")},
+        **{name: Charge.among(earlier, name) for name in ("market", "default")},
+        "life": from_life_step("life", correlations.life, "Art. 136"),
         "health": sheet.enter_aggregate("health", health_parts, correlations.health, "Art. 144"),
         "nonlife": nonlife,
         "intangible": sheet.enter("intangible", intangible, formula, "Art. 203"),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from chiusura.assets.best_estimate.schemas import FUNDS
+from chiusura.assets.best_estimate.steps import WRITES_LIFE
 from chiusura.assets.capital import checks, modules, revaluations, schemas
 from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.capital.basic import IntangibleRules
@@ -72,7 +73,7 @@ life_capital = step(
     name="life_capital",
     description="Life risk and health risk similar to life, gross and net of profit sharing.",
     tables=[schemas.LIFE_CHARGES],
-    when=IS_INSURER,
+    when=WRITES_LIFE,
     revaluations=LIFE,
     correlations=CORRELATIONS,
     supplied=Input(SUPPLIED),
