@@ -88,7 +88,7 @@ class Period:
             yield Finding(
                 "gap",
                 f"The IFRS 17 revenue of {line} is estimated from premium_last.",
-                "Give its premiums and commissions in actuals, or its nonlife_contracts.",
+                "Give its premiums, commissions and expenses in actuals, or its nonlife_contracts.",
                 "actuals",
             )
         commissions = self.actuals.get((line, "commissions"), 0.0)
@@ -104,7 +104,10 @@ class Period:
         earned = -postings.issued(line, REMAINING, "premiums_earned")
         expenses = self.actuals.get((line, "expenses"), ratio * earned)
         postings.post(claims_group(line), CLAIMS, expenses_incurred=expenses, claims_paid=-expenses)
-        if earned and (line, "expenses") not in self.actuals:
+        listed = (self.closing.contracts["line"] == line).any()
+        # Where the revenue itself is an estimate, its gap already asks for the expenses.
+        revenue_known = earned and (listed or (line, "premiums") in self.actuals)
+        if revenue_known and (line, "expenses") not in self.actuals:
             message = f"The IFRS 17 expenses of {line} are taken as {ratio:.1%} of its revenue."
             yield Finding("warning", message, "Give its expenses in actuals.", "actuals")
 
