@@ -5,7 +5,15 @@ import sys
 
 import typer
 
-from chiusura.pipelines.commands import audit, books, closing, comparing, explaining, serving
+from chiusura.pipelines.commands import (
+    audit,
+    books,
+    closing,
+    comparing,
+    explaining,
+    reporting,
+    serving,
+)
 from chiusura.pipelines.commands.terminal import print_problems
 from chiusura.resources.problems import BookError, Problem
 
@@ -15,7 +23,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for group in (books, closing, explaining, comparing, audit, serving):
+for group in (books, closing, reporting, explaining, comparing, audit, serving):
     app.add_typer(group.commands)
 
 

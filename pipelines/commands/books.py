@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 import chiusura.data
+from chiusura.pipelines.commands.comparing import record_studies
+from chiusura.pipelines.commands.reporting import report
 from chiusura.pipelines.commands.summary import print_notes, print_summary
 from chiusura.pipelines.commands.terminal import say
 from chiusura.resources.problems import BookError, Problem
@@ -53,4 +55,7 @@ def demo(
     result = close(folder)
     print_notes(result)
     print_summary(result)
+    say("Adding the sensitivities and the newest regime to the report")
+    record_studies(folder)
+    report(folder, run=result.run)
     raise typer.Exit(1 if result.failed_controls else 0)

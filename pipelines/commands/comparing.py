@@ -57,18 +57,11 @@ def reform(
     as_json: options.AsJson = False,
 ) -> None:
     """Close a date, then show what another regime does to it, reform by reform."""
-    from chiusura.pipelines.audit.attribution import compare
-    from chiusura.pipelines.inspection import inspect, require_sound
     from chiusura.resources import regulation
 
     other = regulation.require_regime(regime or list(regulation.regimes())[-1])
     with _closed(book, date, extension or []) as (chain, run, base):
-        reformed = replace(base, chosen_regime=other)
-        notes = [*require_sound(inspect(reformed)), *reformed.findings()]
-        known = {*run["gaps"], *run["warnings"]}
-        facts = {"run": run.id, "regime": other, **compare(base, reformed, say)}
-        facts["warnings"] = [str(note) for note in notes if str(note) not in known]
-        chain.attach("reform", run, facts)
+        facts = _record_reform(chain, run, base, other)
     for warning in facts["warnings"]:
         say(f"warning: {warning}")
     (print_json if as_json else _print_comparison)(facts)
@@ -82,12 +75,8 @@ def sensitivities(
     as_json: options.AsJson = False,
 ) -> None:
     """The ratio under a standard set of what-ifs, and under those that the book defines."""
-    from chiusura.pipelines import what_ifs
-    from chiusura.resources.book import Book
-
     with _closed(book, date, extension or []) as (chain, run, base):
-        cases = what_ifs.sensitivities(Book(book), base, say)
-        chain.attach("sensitivities", run, {"sensitivities": cases})
+        cases = _record_sensitivities(chain, run, base, book)
     if as_json:
         print_json({"run": run.id, "date": run.date, "sensitivities": cases})
         return
@@ -97,6 +86,41 @@ def sensitivities(
         for case in cases
     ]
     print_table(["", *names], rows, numeric=range(1, len(names) + 1))
+
+
+def record_studies(book: Path) -> None:
+    """The sensitivities and the newest regime's comparison, for the report of the latest date."""
+    from chiusura.resources import regulation
+
+    with _closed(book, None, []) as (chain, run, base):
+        _record_sensitivities(chain, run, base, book)
+        _record_reform(chain, run, base, list(regulation.regimes())[-1])
+
+
+def _record_reform(
+    chain: "Chain", run: "Manifest", base: "Evaluation", regime: str
+) -> dict[str, Any]:
+    from chiusura.pipelines.audit.attribution import compare
+    from chiusura.pipelines.inspection import inspect, require_sound
+
+    reformed = replace(base, chosen_regime=regime)
+    notes = [*require_sound(inspect(reformed)), *reformed.findings()]
+    known = {*run["gaps"], *run["warnings"]}
+    facts = {"run": run.id, "regime": regime, **compare(base, reformed, say)}
+    facts["warnings"] = [str(note) for note in notes if str(note) not in known]
+    chain.attach("reform", run, facts)
+    return facts
+
+
+def _record_sensitivities(
+    chain: "Chain", run: "Manifest", base: "Evaluation", book: Path
+) -> list[dict[str, Any]]:
+    from chiusura.pipelines import what_ifs
+    from chiusura.resources.book import Book
+
+    cases = what_ifs.sensitivities(Book(book), base, say)
+    chain.attach("sensitivities", run, {"sensitivities": cases})
+    return cases
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""The sections of the report. Each gives nothing for a book that it does not concern."""
