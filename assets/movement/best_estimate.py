@@ -8,6 +8,7 @@ import pandas as pd
 from chiusura.assets.common.outcome import Control, Figure, Outcome
 from chiusura.assets.movement.cash_flows import missing_actuals, variances
 from chiusura.assets.movement.lines import CAUSES, LINES
+from chiusura.assets.movement.nonlife_cash import NonlifeCash
 from chiusura.assets.movement.schemas import ITEMS
 from chiusura.assets.movement.stages import Stages
 
@@ -28,18 +29,16 @@ def best_estimate_movement(
     life: pd.DataFrame,
     nonlife: pd.DataFrame,
     life_flows: pd.DataFrame,
-    nonlife_flows: pd.DataFrame,
+    nonlife_cash: NonlifeCash,
     actuals: pd.DataFrame,
 ) -> Outcome:
     if provisions is None:
         return Outcome()
     rows = _rows(provisions, life, nonlife)
-    expected = nonlife_flows.pivot(index="line", columns="item", values="amount")
-    expected = pd.concat([life_flows, expected.rename_axis("product").reset_index()])
-    compared = variances(expected, actuals)
-    of_life = compared[compared["product"].isin(life_flows["product"])]
+    expected = pd.concat([life_flows, nonlife_cash.expected()])
+    compared = variances(expected, pd.concat([actuals, nonlife_cash.implied(actuals)]))
     tables = {"movement": rows, "movement_by_fund": _by_fund(rows), "cash_flow_variances": compared}
-    findings = list(missing_actuals(of_life, not actuals.empty)) if len(compared) else []
+    findings = list(missing_actuals(compared, not actuals.empty)) if len(compared) else []
     return Outcome(tables, list(_figures(rows)), findings, [_reconciles(rows)])
 
 

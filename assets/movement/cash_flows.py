@@ -27,6 +27,7 @@ def variances(expected: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFrame:
     given = actuals[actuals["item"].isin(COMPARED)].groupby(key)["amount"].sum().rename("actual")
     rows = foreseen[foreseen["expected"] != 0].merge(given.reset_index(), "outer", on=key)
     rows = rows.astype({"expected": float, "actual": float}).fillna({"expected": 0.0})
+    rows = rows[(rows["expected"] != 0) | (rows["actual"] != 0)]
     rows["given"] = rows["actual"].notna()
     rows["actual"] = rows["actual"].fillna(rows["expected"])
     return rows.assign(variance=rows["actual"] - rows["expected"])
@@ -37,7 +38,6 @@ def net_inflow(rows: pd.DataFrame, directions: dict[str, int], column: str = "ac
 
 
 def missing_actuals(rows: pd.DataFrame, has_actuals: bool) -> Iterator[Finding]:
-    """`rows` are the variances of the life products."""
     if not has_actuals:
         yield Finding(
             "gap",

@@ -142,7 +142,7 @@ CASH_FLOW_VARIANCES = table(
         "expected": amount("Of the business in force at the start."),
         "actual": amount("New business included.", sources=("book/actuals.amount",)),
         "variance": amount("Actual less expected."),
-        "given": flag("False where the book has no actual, and the expected stands for it."),
+        "given": flag("False where the book shows no actual, and the expected stands for it."),
     },
     key=("product", "item"),
 )

@@ -13,6 +13,7 @@ from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.months import month_number
 from chiusura.assets.common.overrides import SUPPLIED
 from chiusura.assets.movement import best_estimate, checks, controls, life, schemas
+from chiusura.assets.movement.nonlife_cash import NonlifeCash
 from chiusura.assets.movement.own_funds import Period
 from chiusura.assets.movement.positions import Position
 from chiusura.assets.movement.reconciliation import PolicyFile, reconcile_files
@@ -21,6 +22,7 @@ from chiusura.assets.movement.stages import stages
 from chiusura.assets.movement.statement import Moment, solvency_statement
 from chiusura.assets.provisions.schemas import ACTUALS
 from chiusura.assets.provisions.steps import IS_INSURER, SEGMENTS
+from chiusura.assets.reserving.steps import BUSINESS, TREATIES
 from chiusura.resources.steps import (
     Bundle,
     Context,
@@ -106,7 +108,13 @@ movement = step(
     life=Table("life_movement"),
     nonlife=Table("nonlife_movement"),
     life_flows=Table("period_flows"),
-    nonlife_flows=Table("nonlife_expected_flows"),
+    nonlife_cash=Bundle(
+        NonlifeCash,
+        opening=Restated(BUSINESS),
+        closing=BUSINESS,
+        treaties=TREATIES,
+        flows=Table("nonlife_expected_flows"),
+    ),
     actuals=Input(ACTUALS),
 )(best_estimate.best_estimate_movement)
 
