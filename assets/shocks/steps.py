@@ -3,14 +3,23 @@
 from collections.abc import Callable
 from functools import partial
 
+from chiusura.assets.best_estimate.schemas import EXTERNAL_CASH_FLOWS, PRODUCTS
+from chiusura.assets.best_estimate.settings import OutputSettings
 from chiusura.assets.best_estimate.steps import MATCHING, PORTFOLIO, WRITES_LIFE
 from chiusura.assets.common.outcome import Outcome
+from chiusura.assets.shocks.checks import stress_findings
+from chiusura.assets.shocks.export import exported_cash_flows
 from chiusura.assets.shocks.life import life_scenario
 from chiusura.assets.shocks.revaluation import Base, shocked_best_estimate
 from chiusura.assets.shocks.scenarios import Market, market_scenarios
-from chiusura.assets.shocks.schemas import LIFE_STRESSES, MARKET_STRESSES, shocked_table
+from chiusura.assets.shocks.schemas import (
+    EXPORTED_CASH_FLOWS,
+    LIFE_STRESSES,
+    MARKET_STRESSES,
+    shocked_table,
+)
 from chiusura.assets.shocks.settings import CapitalSettings, LifeStressRules
-from chiusura.resources.steps import Bundle, Need, Rules, Setting, Step, Table, step
+from chiusura.resources.steps import Bundle, Input, Need, Rules, Setting, Step, Table, check, step
 
 _BASE = Bundle(
     Base,
@@ -59,3 +68,24 @@ shocked_best_estimates = [
     *(_declare(name, _under_market_stress, market=market) for name, market in _MARKETS.items()),
     *(_declare(name, _under_life_stress, rules=_RULES) for name in LIFE_STRESSES),
 ]
+
+export = step(
+    description="The life cash flows under every stress, as external_cash_flows takes them.",
+    tables=[EXPORTED_CASH_FLOWS],
+    when=Bundle(
+        lambda writes_life, asked: writes_life and asked,
+        writes_life=WRITES_LIFE,
+        asked=Setting(OutputSettings, "export_cash_flows"),
+    ),
+    base=_BASE,
+    products=Table("best_estimate"),
+    run_off=Table("run_off"),
+    markets=Bundle(dict, **_MARKETS),
+    rules=_RULES,
+)(exported_cash_flows)
+
+external_stresses = check(
+    when=WRITES_LIFE,
+    rows=Input(EXTERNAL_CASH_FLOWS, ["product", "group", "stress"]),
+    products=Input(PRODUCTS, ["product", "kind", "fund", "line", "health", "revision"]),
+)(stress_findings)

@@ -492,6 +492,11 @@ def _disability(policy: Policy, contract: Contract, rates: Rates, trace: Floats)
         inception = _cut(_look_up(rates.inception, sex, age, since, month), months, contract.step)
         recovery = _cut(_look_up(rates.recovery, sex, age, since, month), months, contract.step)
         second = _cut(_look_up(rates.second_death, sex, age, since, month), months, contract.step)
+        # The trace has the rates of exit of the active and the disabled together.
+        dying = active * death + disabled * second
+        surviving = active + disabled - dying
+        trace[row, DEATH_RATE] = dying / (active + disabled)
+        trace[row, LAPSE_RATE] = active * (1.0 - death) * lapse / surviving if surviving else 0.0
         active *= (1.0 - death) * (1.0 - lapse)
         disabled *= 1.0 - second
         fallen, recovered = active * inception, disabled * recovery
@@ -631,6 +636,8 @@ def project(
             continue
         last, projected = max(last, int(trace[rows - 1, END])), projected + count
         _summarise(trace, rows, rates, values, index)
+        if len(values) > 4:
+            _count_exits(trace, rows, count, values, index)
         if len(flows):
             _add_flows(trace, rows, flows, np.uint64(policy.group), plain)
         if len(flows) and flows.shape[2] > END:
@@ -649,11 +656,18 @@ def _summarise(trace: Floats, rows: int, rates: Rates, values: Floats, index: in
         benefits += (trace[row, CLAIMS] + trace[row, DEATH_ACCOUNTS]) * discount
     values[0, index], values[1, index] = value, benefits
     values[2, index], values[3, index] = trace[0, COVER], trace[0, CASH_VALUE]
-    if len(values) > 4:
-        for row in range(rows):
-            count, death = trace[row, IN_FORCE], trace[row, DEATH_RATE]
-            values[4, index] += count * death
-            values[5, index] += count * (1.0 - death) * trace[row, LAPSE_RATE]
+
+
+@compiled
+def _count_exits(trace: Floats, rows: int, count: float, values: Floats, index: int) -> None:
+    """Of the policyholders, and not of the second lives who are in force after them."""
+    for row in range(rows):
+        count = min(count, trace[row, IN_FORCE])
+        deaths = count * trace[row, DEATH_RATE]
+        surrenders = (count - deaths) * trace[row, LAPSE_RATE]
+        values[4, index] += deaths
+        values[5, index] += surrenders
+        count -= deaths + surrenders
 
 
 @compiled
