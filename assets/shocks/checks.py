@@ -1,4 +1,4 @@
-"""Checks that another model's cash flows cover the stresses, under the names that they have here."""
+"""Checks that another model's cash flows cover the stresses, under their names here."""
 
 import re
 from collections.abc import Iterator

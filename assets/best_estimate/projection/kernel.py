@@ -233,7 +233,7 @@ def _first_order(
 ) -> None:
     """By month since issue, from `first`: the values of a unit of cover, premium and annuity."""
     since, age = policy.duration, policy.first_order_age
-    last = min(policy.maturity, 12 * rates.first_order.rates.shape[3] - age)
+    last = min(policy.maturity, len(rates.first_order.period) - 1)
     cover, premium, annuity = 1.0 if contract.endowment else 0.0, 0.0, 0.0
     for month in range(last, first - 1, -1):
         if month < last:

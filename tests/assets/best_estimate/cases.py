@@ -18,7 +18,11 @@ TABLES = {
     "morbidity": pd.DataFrame(
         {"table": "frail", "age": range(55, 111), "inception": 0.04, "recovery": 0.25}
     ),
-    "funds": "fund,kind,return_model,spread\nGS,segregated,forward_plus_spread,0.01\nUL,unit_linked,,",
+    "funds": """
+        fund,kind,return_model,spread
+        GS,segregated,forward_plus_spread,0.01
+        UL,unit_linked,,
+    """,
 }
 UNITS = {"kind": "unit_linked", "fund": "UL", "management_fee": 0.01}
 WITH_PROFIT = {"kind": "with_profit", "fund": "GS", "participation": 0.8}
