@@ -1,16 +1,80 @@
-"""The best estimate and the central returns, fund by fund."""
+"""The best estimate and the central returns, fund by fund, and the test that no value leaks."""
 
 import numpy as np
 import pandas as pd
 
 from chiusura.assets.best_estimate.crediting import year_ends
+from chiusura.assets.best_estimate.portfolio import Portfolio
+from chiusura.assets.best_estimate.results import FUND_VALUES
+from chiusura.assets.best_estimate.stochastic.funds import FundValue, scenarios_of
 from chiusura.assets.best_estimate.valuation import VALUES, Valuation
+from chiusura.assets.common.months import Floats
+from chiusura.assets.common.outcome import Control, Figure
+from chiusura.assets.scenarios.batches import error_multiple, standard_error
+
+NO_LEAK, LEAK_PRECISION = "no_value_leaks", "leak_test_is_precise"
+_ROUNDING = 1e-9
+_LARGEST_ERROR, _USUAL_COUNT = 0.001, 1000  # of the assets, with this many scenarios
 
 
-def fund_values(products: pd.DataFrame) -> pd.DataFrame:
+def fund_values(products: pd.DataFrame, portfolio: Portfolio) -> pd.DataFrame:
     in_funds = products[products["fund"] != ""]
     sums = in_funds.groupby("fund", as_index=False)[[*VALUES, "guaranteed", "fdb"]].sum()
-    return sums.assign(tvog_error=0.0)
+    valued = portfolio.fund_values
+    rows = [
+        row | (_outcome(valued[row["fund"]]) if row["fund"] in valued else {})
+        for row in sums.assign(tvog_error=0.0).to_dict("records")
+    ]
+    return pd.DataFrame(rows, columns=list(FUND_VALUES.columns))
+
+
+def time_value_error(portfolio: Portfolio) -> Figure:
+    values = [own for fund in portfolio.fund_values.values() for own in fund.products.values()]
+    return Figure(
+        "bel.tvog_error",
+        _error(np.sum(values, axis=0)) if values else 0.0,
+        "The standard error of the time value, from the spread of its batches of scenarios.",
+        parts=["bel.tvog"],
+    )
+
+
+def leak_controls(funds: pd.DataFrame, count: int) -> list[Control]:
+    """Three standard errors, widened because the error is itself measured on a few batches."""
+    tested = funds[funds["assets"].notna()]
+    if tested.empty:
+        return []
+    size, error = tested["assets"].abs(), tested["leak_error"]
+    allowed = error_multiple(count, 3.0) * error + _ROUNDING * (size + tested["total"].abs())
+    detail = " ".join(
+        f"{fund.fund}: assets of {fund.assets:,.2f} leak {fund.leak:,.2f}, "
+        f"with a standard error of {fund.leak_error:,.2f}."
+        for fund in tested.itertuples()
+    )
+    limit = _LARGEST_ERROR * np.sqrt(_USUAL_COUNT / min(max(count, 1), _USUAL_COUNT))
+    precise = f"The error should be under {limit:.2%} of the assets: draw more scenarios if not."
+    return [
+        Control(NO_LEAK, bool((tested["leak"].abs() <= allowed).all()), detail),
+        Control(LEAK_PRECISION, bool((error <= limit * size).all()), precise, flags_only=True),
+    ]
+
+
+def _outcome(fund: FundValue) -> dict[str, float]:
+    obligations = np.sum([*fund.products.values()], axis=0)
+    found = {"tvog_error": _error(obligations)}
+    if fund.assets is None or fund.released is None:
+        return found
+    parts = {
+        "policyholders": obligations - fund.expenses - fund.units,
+        "expenses": fund.expenses,
+        "shareholders": fund.released + fund.units - obligations,
+    }
+    means = {name: float(scenarios_of(values).mean()) for name, values in parts.items()}
+    leak = {"leak": fund.assets - sum(means.values()), "leak_error": _error(fund.released)}
+    return found | means | leak | {"assets": fund.assets}
+
+
+def _error(values: Floats) -> float:
+    return float(standard_error(scenarios_of(values)))
 
 
 def projected_returns(valuation: Valuation) -> pd.DataFrame:

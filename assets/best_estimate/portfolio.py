@@ -10,10 +10,11 @@ import pandas as pd
 
 from chiusura.assets.best_estimate.basis import Basis
 from chiusura.assets.best_estimate.blocks import Block, cut_into_blocks
-from chiusura.assets.best_estimate.crediting import Behaviour, FundPath, continued, year_ends
+from chiusura.assets.best_estimate.crediting import FundPath
 from chiusura.assets.best_estimate.projection.rates import Assumptions
 from chiusura.assets.best_estimate.projection.task import Detail, Projection, project
 from chiusura.assets.best_estimate.projection.timing import Timing
+from chiusura.assets.best_estimate.stochastic.funds import Funds, FundValue, time_value
 from chiusura.assets.best_estimate.stress import Stress
 from chiusura.assets.common.months import Floats, Integers
 from chiusura.assets.common.runner import Arrays, Runner
@@ -23,12 +24,17 @@ Projected = Sequence[tuple[Block, Arrays]]
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """With `held_paths`, the funds earn those returns whatever the blocks and the basis."""
+    """With `held_paths`, the funds earn those returns whatever the blocks and the basis.
+
+    `held_returns` are the same in the scenarios. With `cut`, management acts as after a loss.
+    """
 
     blocks: Sequence[Block]
     basis: Basis
     runner: Runner
     held_paths: Mapping[str, FundPath] | None = None
+    held_returns: Mapping[str, Floats] | None = None
+    cut: bool = False
 
     @classmethod
     def of(cls, policies: pd.DataFrame, basis: Basis, runner: Runner) -> Self:
@@ -39,18 +45,29 @@ class Portfolio:
         return Timing.of(self.basis)
 
     @cached_property
+    def funds(self) -> Funds:
+        return Funds(self.blocks, self.basis, self.runner, self.cut)
+
+    @cached_property
     def paths(self) -> Mapping[str, FundPath]:
         """The central returns of each segregated fund in which a block participates."""
-        if self.held_paths is not None:
-            return self.held_paths
-        funds = {block.terms.fund for block in self.blocks if block.terms.participates}
-        rows = self.basis.funds[self.basis.funds["fund"].isin(funds)]
-        return {row.fund: _forward_plus_spread(row, self.basis) for row in rows.itertuples()}
+        return self.funds.paths() if self.held_paths is None else self.held_paths
+
+    @cached_property
+    def returns(self) -> Mapping[str, Floats]:
+        """Their returns in every scenario."""
+        return self.funds.returns() if self.held_returns is None else self.held_returns
+
+    @cached_property
+    def fund_values(self) -> dict[str, FundValue]:
+        return self.funds.values(self.held_returns, allocate=True)
 
     @cached_property
     def time_values(self) -> list[Floats]:
         """The time value of each row's options and guarantees, block by block."""
-        return [np.zeros(len(block.rows)) for block in self.blocks]
+        funds = self.fund_values.values() if self.basis.economy.scenarios else ()
+        found = {place: own for fund in funds for place, own in fund.time_values.items()}
+        return [found.get(place, np.zeros(len(b.rows))) for place, b in enumerate(self.blocks)]
 
     @cached_property
     def central(self) -> list[Arrays]:
@@ -60,7 +77,13 @@ class Portfolio:
     def guaranteed(self) -> dict[str, float]:
         """The best estimate of each participating product with only its guarantee credited."""
         sharing = self.only({b.terms.product for b in self.blocks if b.terms.participates})
-        return sharing.totals(only_guarantee=True)
+        central = sharing.totals(only_guarantee=True)
+        options = replace(sharing, held_returns=self.returns).time_value_totals(only_guarantee=True)
+        return {product: value + options[product] for product, value in central.items()}
+
+    def holding(self, other: Self) -> Self:
+        """These policies, with their funds earning what the other's do in each scenario."""
+        return replace(self, held_paths=other.paths, held_returns=other.returns)
 
     def only(self, products: Collection[str]) -> Self:
         """Some products, whose funds go on earning what they do with all."""
@@ -107,11 +130,12 @@ class Portfolio:
             totals[product] = float(sum(result["total"] for _, result in projected) + worth)
         return totals
 
-    def time_value_totals(self) -> dict[str, float]:
-        return {
-            product: float(sum(values.sum() for _, values in parts))
-            for product, parts in self.by_product(self.time_values)
-        }
+    def time_value_totals(self, only_guarantee: bool = False) -> dict[str, float]:
+        totals = {block.terms.product: 0.0 for block in self.blocks}
+        if self.basis.economy.scenarios:
+            for fund in self.funds.values(self.held_returns, only_guarantee).values():
+                totals |= {product: time_value(own) for product, own in fund.products.items()}
+        return totals
 
     def overhead(self, projected: Projected) -> tuple[Integers, Floats]:
         """One product's steps until its last policy ends, and the overhead of each."""
@@ -122,14 +146,3 @@ class Portfolio:
             expense=first.stress.expense, expense_inflation=first.stress.expense_inflation
         )
         return self.timing.overhead(per_year, last, stress)
-
-
-def _forward_plus_spread(fund: Any, basis: Basis) -> FundPath:
-    first_months = (fund.year_end_month - basis.month - 1) % 12 + 1
-    returns = basis.economy.held_returns.get(fund.fund)
-    if returns is None:
-        ends = year_ends(first_months) / 12
-        returns = continued(basis.curve).forward(ends[:-1], ends[1:]) + fund.spread
-    dynamic = fund.dynamic_lapse != "none"
-    behaviour = Behaviour(fund.dynamic_lapse, basis.dynamic_lapse) if dynamic else None
-    return FundPath(first_months, returns, behaviour)

@@ -45,6 +45,7 @@ def life_best_estimate(
     )
     products = _by_product(policies, valuation, balances, ceded)
     flows = valuation.cash_flows[list(CASH_FLOWS.columns)]
+    funds = fund_tables.fund_values(products, portfolio)
     tables = {
         "best_estimate": products,
         "cash_flows": flows.groupby(["product", "end", "start", "time"], as_index=False).sum(),
@@ -54,13 +55,16 @@ def life_best_estimate(
             **{name: balances[name] for name in ("local_reserve", "death_benefit")},
         ),
         "recoverables": ceded,
-        "best_estimate_by_fund": fund_tables.fund_values(products),
+        "best_estimate_by_fund": funds,
         "projected_fund_returns": fund_tables.projected_returns(valuation),
     }
     if group_by and set(group_by) <= set(policies.columns):
         tables["best_estimate_by_group"] = pd.concat(_by_column(policies, valuation, group_by))
     controls = [all_valued(policies, portfolio), flows_agree(valuation)]
-    return Outcome(tables, life_figures(products, ceded), gaps, controls)
+    model = portfolio.basis.economy.scenarios
+    controls += fund_tables.leak_controls(funds, model.count if model else 0)
+    figures = [*life_figures(products, ceded), fund_tables.time_value_error(portfolio)]
+    return Outcome(tables, figures, gaps, controls)
 
 
 def all_valued(policies: pd.DataFrame, portfolio: Portfolio) -> Control:

@@ -14,6 +14,7 @@ from chiusura.assets.best_estimate.checks.products import product_findings
 from chiusura.assets.best_estimate.checks.tables import table_findings
 from chiusura.assets.best_estimate.economy import FLOW_COLUMNS, HOLDING_COLUMNS
 from chiusura.assets.best_estimate.explanation import policy_projection
+from chiusura.assets.best_estimate.fund_tables import LEAK_PRECISION, NO_LEAK
 from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.best_estimate.reinsurance import DefaultProbabilities
 from chiusura.assets.best_estimate.settings import (
@@ -97,7 +98,7 @@ best_estimate = step(
         *(results.RECOVERABLES, results.GROUPED_VALUES),
         *(results.FUND_VALUES, results.PROJECTED_RETURNS),
     ],
-    controls=[statement.ALL_VALUED, statement.FLOWS_AGREE],
+    controls=[statement.ALL_VALUED, statement.FLOWS_AGREE, NO_LEAK, LEAK_PRECISION],
     when=WRITES_LIFE,
     policies=POLICIES_IN_FORCE,
     portfolio=PORTFOLIO,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.best_estimate.schemas import ACCOUNT_KINDS
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Control, Outcome
 from chiusura.assets.curve.discounting import Curve
@@ -20,7 +21,7 @@ _FIT_TOLERANCE = 0.15
 
 
 def is_stochastic(company_kind: str, count: int, products: pd.DataFrame) -> bool:
-    has_options = bool(products["kind"].isin(["with_profit", "unit_linked"]).any())
+    has_options = bool((products["kind"].isin(ACCOUNT_KINDS) | products["revalued_annuity"]).any())
     return company_kind in ("life", "composite") and count > 0 and has_options
 
 

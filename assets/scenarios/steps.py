@@ -12,7 +12,7 @@ STOCHASTIC = Bundle(
     is_stochastic,
     company_kind=Setting(Company, "kind"),
     count=Setting(ScenarioSettings, "count"),
-    products=Input(PRODUCTS, columns=["kind"]),
+    products=Input(PRODUCTS, columns=["kind", "revalued_annuity"]),
 )
 _SETTINGS = Settings(ScenarioSettings)
 _QUOTES = Input(schemas.SWAPTION_VOLATILITIES)

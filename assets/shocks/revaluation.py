@@ -10,6 +10,7 @@ from chiusura.assets.best_estimate import external
 from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.best_estimate.reinsurance import ceded_cash_flows, recoverables
 from chiusura.assets.common.outcome import Figure, Outcome
+from chiusura.assets.shocks.management import management_savings
 from chiusura.assets.shocks.scenarios import Scenario
 from chiusura.assets.shocks.schemas import ARTICLES, shocked_table
 
@@ -27,7 +28,10 @@ class Base:
 
 @dataclass(frozen=True)
 class Stressed:
-    """The portfolio on which one basis is projected centrally, and its products' time values."""
+    """The portfolio on which one basis is projected centrally, and what each product adds to that.
+
+    The addition is the time value, with any management action or frozen discretionary benefit.
+    """
 
     portfolio: Portfolio
     tvog: Mapping[str, float]
@@ -51,13 +55,22 @@ def shocked_best_estimate(stress: str, base: Base, scenarios: Sequence[Scenario]
 
 
 def stressed_portfolios(base: Base, after: Portfolio) -> dict[str, Stressed]:
-    """By basis. With fixed bonuses, the gross one keeps the base run's returns and time value."""
-    net = Stressed(after, after.time_value_totals())
+    """By basis. Management acts on the net one only."""
+    contractual = Stressed(after, after.time_value_totals())
+    saved = management_savings(base.portfolio, base.products, after, contractual.tvog)
+    net = Stressed(
+        after, {name: own - saved.get(name, 0.0) for name, own in contractual.tvog.items()}
+    )
     if base.gross_basis == "contractual":
-        return {"gross": net, "net": net}
-    held = base.products[base.products["kind"].isin(["with_profit", "hybrid", "annuity"])]
-    tvog = {**net.tvog, **dict(zip(held["product"], held["tvog"], strict=True))}
-    return {"gross": Stressed(replace(after, held_paths=base.portfolio.paths), tvog), "net": net}
+        return {"gross": contractual, "net": net}
+    held = after.holding(base.portfolio)
+    sharing = held.only({block.terms.product for block in held.blocks if block.terms.participates})
+    if base.gross_basis == "fixed_bonuses":
+        moved = sharing.time_value_totals()
+    else:
+        fdb, central = base.products.set_index("product")["fdb"], sharing.totals()
+        moved = {name: own + fdb[name] - central[name] for name, own in held.guaranteed().items()}
+    return {"gross": Stressed(held, {**contractual.tvog, **moved}), "net": net}
 
 
 def _revalue(base: Base, scenario: Scenario) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from chiusura.assets.common.settings import Parameters, Section
 
 class CapitalSettings(Section):
     section = "capital"
-    gross_basis: Literal["fixed_bonuses", "contractual"] = "fixed_bonuses"
+    gross_basis: Literal["fixed_bonuses", "fixed_fdb", "contractual"] = "fixed_bonuses"
 
 
 class LifeStressRules(Parameters):

@@ -25,7 +25,7 @@ _BASE = Bundle(
     Base,
     portfolio=PORTFOLIO,
     products=Table(
-        "best_estimate", ["product", "kind", "fund", "line", "tvog", "total", "recoverables"]
+        "best_estimate", ["product", "kind", "fund", "line", "fdb", "total", "recoverables"]
     ),
     gross_basis=Setting(CapitalSettings, "gross_basis"),
 )

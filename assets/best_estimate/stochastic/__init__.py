@@ -1,1 +1,1 @@
-"""The valuation over scenarios, on a yearly grid, of policies summed into cells."""
+"""Funds through the scenarios: their returns, their assets and their policies, in cells."""

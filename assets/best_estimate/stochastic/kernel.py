@@ -1,0 +1,411 @@
+"""The compiled projection of a product's cells through one year, in many scenarios at once.
+
+It pays what the central kernel's accounts pay. For each cell it adds up the members' deaths and
+maturities, which no scenario moves, and then takes the cell through its steps with the scenarios
+as the inner loop. Steps are known by their slot: the months from the period's start to their end.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+
+from chiusura.assets.common.months import Floats, Integers
+
+MEMBER = np.dtype(
+    [("alive", "f8"), ("scale", "f8"), ("heads", "f8"), ("row", "i8")]
+    + [
+        (name, "i2")
+        for name in ("age", "second_age", "sex", "duration", "maturity", "frequency", "matured")
+    ],
+    align=True,
+)
+STATES = ("count", "account", "units", "accrued", "premium", "guaranteed_value")
+STAYING, ACCOUNT, UNITS, ACCRUED, PREMIUM, GUARANTEED = range(6)
+# A weight times the flow of the same number is a present value.
+PAYING, HEADS, DYING, SURVIVING, MATURING, USED, CONVERTED = range(7)
+CUT_GROWTH, CUT_UNIT_GROWTH, CUT_LAPSE, PRODUCT = range(5, 9)
+POLICYHOLDERS, EXPENSES, RESERVES = range(3)
+SLOTS = 13
+
+# Nothing here allocates, and counting references to arrays would cost more than a short loop.
+compiled = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+Record = Any
+Records = np.ndarray[Any, Any]
+
+
+class Product(NamedTuple):
+    step: int
+    stop: int
+    commission: float
+    first_year_commission: float
+    premium_load: float
+    death_uplift: float
+    last_anniversary: bool
+    guarantee_on_death: bool
+    revalued_premiums: bool
+    technical_rate: float
+    unit_share: float
+    deferral_rate: float
+    deferral_months: int
+    take_up: float
+    conversion_rate: float
+    death: Floats  # these are the central kernel's tables
+    death_period: Integers
+    annuitant_death: Floats
+    annuitant_period: Integers
+    penalty: Floats
+    due: Floats
+    expense: Floats
+    guaranteed: Floats
+    start_discount: Floats
+    end_discount: Floats
+    paid_up: Floats  # by months in the step, as are the next four
+    reinstated: Floats
+    partial: Floats
+    to_units: Floats
+    to_fund: Floats
+
+
+class Period(NamedTuple):
+    """The steps that end in one observation year. The last axis of an array is the scenario."""
+
+    first: int
+    last: int
+    year_start: int
+    departures: Floats  # of the deflator, by month
+    growth: Floats  # since the step began, by guarantee and slot
+    unit_growth: Floats  # by slot
+    lapse: Floats  # before `year_start` if need be, and after, by guarantee and policy year
+
+
+class Scratch(NamedTuple):
+    weights: Floats  # by slot and kind
+    annuities: Floats  # by slot, payments or expenses, and years since they were bought
+    own_weights: Floats  # the same two for one member
+    own_annuities: Floats
+    excess: Floats  # what a unit of each weight adds to the time value
+    annuity_excess: Floats
+    flows: Floats  # by kind and scenario
+
+    @classmethod
+    def sized(cls, years: int, width: int) -> "Scratch":
+        shapes = [(SLOTS, CONVERTED + 1), (SLOTS, 2, years + 2)] * 3
+        return cls(*(np.zeros(shape) for shape in [*shapes, (PRODUCT + 1, width)]))
+
+
+@compiled
+def _years(months: int, length: int) -> int:
+    return min(np.uint64(np.uint32(max(months, 0)) // np.uint32(12)), np.uint64(length - 1))  # type: ignore[return-value]
+
+
+@compiled
+def _death(
+    rates: Floats, periods: Integers, member: Record, age: int, month: int, months: int, step: int
+) -> float:
+    select = _years(member.duration + month, rates.shape[2])
+    period, attained = np.uint64(periods[np.uint64(month)]), _years(age + month, rates.shape[3])
+    rate = rates[period, np.uint64(member.sex), select, attained]
+    return rate if months == step else 1.0 - (1.0 - rate) ** (months / step)
+
+
+@compiled
+def _instalments(record: Record, due: Floats, month: int, end: int) -> float:
+    row, since = np.uint64(record.frequency), record.duration
+    return due[row, np.uint64(since + max(end, month))] - due[row, np.uint64(since + month)]
+
+
+@compiled
+def _buy_annuity(member: Record, product: Product, count: float, annuities: Floats) -> None:
+    """Share each payment's value between the anniversaries of the purchase on either side."""
+    month, step, bought = member.maturity, product.step, member.maturity
+    boundary = (month // step + 1) * step
+    while count > 0.0 and month < product.stop:
+        end = min(boundary, product.stop)
+        paid = _instalments(member, product.due, month, end) * product.start_discount[end]
+        paid *= count * member.scale * product.conversion_rate
+        spent = product.expense[month] * (end - month) * product.end_discount[end]
+        for kind, when, amount in ((0, month, paid), (1, end, spent * count * member.heads)):
+            year = _years(when - bought, annuities.shape[1])
+            late = amount * (when - bought - 12 * np.int64(year)) * (1 / 12)
+            annuities[kind, year] += amount - late
+            annuities[kind, year + np.uint64(1)] += late
+        rates, periods = product.annuitant_death, product.annuitant_period
+        count *= 1.0 - _death(rates, periods, member, member.second_age, month, end - month, step)
+        month, boundary = end, boundary + step
+
+
+@compiled
+def _weigh(
+    member: Record, product: Product, period: Period, weights: Floats, annuities: Floats, keep: bool
+) -> None:
+    """Add a member's weights. With `keep`, leave it as it stands at the period's end."""
+    alive, matured, scale, step = member.alive, member.matured, member.scale, product.step
+    month, boundary = period.first, period.first + step
+    while alive > 0.0 and month < period.last:
+        last = max(member.maturity + (product.deferral_months if matured else 0), month)
+        end = min(boundary, last)
+        slot, table = np.uint64(end - period.first), product.death
+        death = _death(table, product.death_period, member, member.age, month, end - month, step)
+        weights[slot, USED] = 1.0
+        weights[slot, PAYING] += alive * scale
+        weights[slot, HEADS] += alive * member.heads
+        weights[slot, DYING] += alive * scale * death
+        alive *= 1.0 - death
+        weights[slot, SURVIVING] += alive * scale
+        if end == last and matured:
+            weights[slot, MATURING] += alive * scale
+            alive = 0.0
+        elif end == last:
+            converting = alive * (1.0 - product.deferral_rate) * product.take_up
+            deferring = alive * product.deferral_rate * (product.deferral_months > 0)
+            weights[slot, MATURING] += (alive - converting - deferring) * scale
+            if converting > 0.0 and annuities.shape[2] > 2:
+                weights[slot, CONVERTED] = 1.0
+                _buy_annuity(member, product, converting, annuities[slot])
+            alive, matured = deferring, 1
+        month = end
+        if end == boundary:
+            boundary += step
+    if keep:
+        member.alive, member.matured = alive, matured
+
+
+@compiled
+def _clear(weights: Floats, annuities: Floats) -> None:
+    for slot in range(SLOTS):
+        if weights[slot, CONVERTED]:
+            for year in range(annuities.shape[2]):
+                annuities[slot, 0, year] = annuities[slot, 1, year] = 0.0
+        for kind in range(CONVERTED + 1):
+            weights[slot, kind] = 0.0
+
+
+@compiled
+def _excess(values: Floats) -> float:
+    """The sum over the scenarios of a value less the central one, in four fixed strands."""
+    one = two = three = four = 0.0
+    whole = len(values) // 4 * 4
+    for quarter in range(whole // 4):
+        one, two = one + values[4 * quarter], two + values[4 * quarter + 1]
+        three, four = three + values[4 * quarter + 2], four + values[4 * quarter + 3]
+    for rest in range(whole, len(values)):
+        one += values[rest]
+    return (one + two) + (three + four) - len(values) * values[0]
+
+
+@compiled
+def _grow_accrued(
+    state: Floats, growth: Floats, unit_growth: Floats, saved: float, units: float, share: float
+) -> None:
+    """Growth since the last anniversary, after which comes `share` of the step."""
+    for s in range(len(growth)):
+        account = state[ACCOUNT, s] + state[PREMIUM, s] * saved
+        held = state[UNITS, s] + state[PREMIUM, s] * units
+        before, after = account + held, account * growth[s] + held * unit_growth[s]
+        if share > 1.0:
+            state[ACCRUED, s] += after - before
+        elif share == 1.0 or after == 0.0:
+            state[ACCRUED, s] = after - before
+        else:
+            state[ACCRUED, s] = after * (1.0 - (before / after) ** share)
+
+
+@compiled
+def _step(
+    cell: Record,
+    state: Floats,
+    product: Product,
+    period: Period,
+    flows: Floats,
+    month: int,
+    end: int,
+) -> None:
+    """Move a cell through a step, and leave the value of its flows for a unit of each weight."""
+    months, slot, width = end - month, end - period.first, state.shape[1]
+    growth, unit_growth = period.growth[cell.terms, slot], period.unit_growth[slot]
+    tables = period.lapse[0 if month < period.year_start else len(period.lapse) - 1]
+    policy_year = _years(cell.duration + month, len(product.penalty))
+    lapse = tables[min(cell.terms, len(tables) - 1), policy_year]
+    if month % product.step:
+        for s in range(width):
+            flows[CUT_GROWTH, s] = growth[s] / period.growth[cell.terms, month - period.first, s]
+            flows[CUT_UNIT_GROWTH, s] = unit_growth[s] / period.unit_growth[month - period.first, s]
+        growth, unit_growth = flows[CUT_GROWTH], flows[CUT_UNIT_GROWTH]
+    if months != product.step:
+        for s in range(width):
+            flows[CUT_LAPSE, s] = 1.0 - (1.0 - lapse[s]) ** (months / product.step)
+        lapse = flows[CUT_LAPSE]
+
+    due = cell.paying * _instalments(cell, product.due, month, min(end, cell.premium_end))
+    invested = due * (1.0 - product.premium_load)
+    saved, bought = invested * (1.0 - product.unit_share), invested * product.unit_share
+    if product.last_anniversary and months > 0:
+        since = (cell.duration + end - 1) % 12 + 1
+        _grow_accrued(state, growth, unit_growth, saved, bought, since / months)
+    promised = product.guaranteed[cell.terms, end] / product.guaranteed[cell.terms, month]
+    partial, left = product.partial[months], 1.0 - product.partial[months]
+    to_units, to_fund = product.to_units[months], product.to_fund[months]
+    sum_assured, uplift = cell.sum_assured, 1.0 + product.death_uplift
+    unguaranteed = 0.0 if product.guarantee_on_death else np.inf
+    opening, closing = period.departures[month], period.departures[end]
+    for s in range(width):
+        staying, premium = state[STAYING, s], state[PREMIUM, s]
+        account = (state[ACCOUNT, s] + premium * saved) * growth[s]
+        units = (state[UNITS, s] + premium * bought) * unit_growth[s]
+        guaranteed = (state[GUARANTEED, s] + premium * invested) * promised
+        balance, weight, leaving = account + units, staying * closing[s], lapse[s]
+        floor = max(sum_assured, guaranteed - unguaranteed)
+        taken = leaving * (balance - state[ACCRUED, s]) + (1.0 - leaving) * partial * balance
+        flows[PAYING, s] = staying * opening[s] * premium * due
+        flows[HEADS, s] = weight
+        flows[DYING, s] = weight * max(floor, balance * uplift)
+        flows[SURVIVING, s] = weight * taken
+        switched = account * to_units - units * to_fund
+        state[ACCOUNT, s], state[UNITS, s] = (account - switched) * left, (units + switched) * left
+        state[STAYING, s], state[GUARANTEED, s] = staying * (1.0 - leaving), guaranteed * left
+
+    if product.last_anniversary:
+        carried = left if (cell.duration + end) % 12 else 0.0
+        for s in range(width):
+            state[ACCRUED, s] *= carried
+    if product.revalued_premiums:
+        technical = (1.0 + product.technical_rate) ** (-months / 12)
+        for s in range(width):
+            state[PREMIUM, s] *= growth[s] * technical
+    stopping = cell.paying * product.paid_up[months]
+    cell.paying += (1.0 - cell.paying) * product.reinstated[months] - stopping
+    if end == cell.maturity and not cell.matured:
+        for s in range(width):
+            shortfall = max(state[GUARANTEED, s] - state[ACCOUNT, s] - state[UNITS, s], 0.0)
+            state[ACCOUNT, s] += shortfall * (1.0 - product.unit_share)
+            state[UNITS, s] += shortfall * product.unit_share
+
+
+@compiled
+def _pay(
+    cell: Record,
+    state: Floats,
+    product: Product,
+    period: Period,
+    scratch: Scratch,
+    month: int,
+    end: int,
+    totals: Floats,
+    allocate: bool,
+) -> None:
+    """Add the value of the step's flows to the totals."""
+    slot, flows, width = end - period.first, scratch.flows, state.shape[1]
+    weights, early, late = (
+        scratch.weights[slot],
+        product.start_discount[end],
+        product.end_discount[end],
+    )
+    first_year = cell.duration + month < 12
+    commission = product.first_year_commission if first_year else product.commission
+    kept = 1.0 - product.penalty[_years(cell.duration + month, len(product.penalty))]
+    expense = product.expense[month] * (end - month)
+    paying, heads = weights[PAYING] * early, weights[HEADS] * expense * late
+    dying, surviving = weights[DYING] * late, weights[SURVIVING] * kept * late
+    for s in range(width):
+        premiums = paying * flows[PAYING, s]
+        benefits = dying * flows[DYING, s] + surviving * flows[SURVIVING, s]
+        totals[POLICYHOLDERS, s] += benefits - premiums
+        totals[EXPENSES, s] += commission * premiums + heads * flows[HEADS, s]
+    maturing, closing = weights[MATURING] * late, period.departures[end]
+    if maturing != 0.0:
+        for s in range(width):
+            value = state[STAYING, s] * (state[ACCOUNT, s] + state[UNITS, s]) * closing[s]
+            flows[MATURING, s] = value
+            totals[POLICYHOLDERS, s] += maturing * value
+    if allocate:
+        excess = scratch.excess[slot]
+        excess[PAYING] = (commission - 1.0) * early * _excess(flows[PAYING])
+        excess[HEADS] = expense * late * _excess(flows[HEADS])
+        excess[DYING] = late * _excess(flows[DYING])
+        excess[SURVIVING] = kept * late * _excess(flows[SURVIVING])
+        excess[MATURING] = late * _excess(flows[MATURING]) if maturing != 0.0 else 0.0
+
+
+@compiled
+def _pay_annuities(
+    state: Floats, period: Period, scratch: Scratch, end: int, totals: Floats, allocate: bool
+) -> None:
+    slot, flows, width = end - period.first, scratch.flows, state.shape[1]
+    for s in range(width):
+        flows[POLICYHOLDERS, s] = state[STAYING, s] * (state[ACCOUNT, s] + state[UNITS, s])
+        flows[EXPENSES, s] = state[STAYING, s]
+    for year in range(scratch.annuities.shape[2]):
+        departures = period.departures[min(end + 12 * year, len(period.departures) - 1)]
+        for kind in (POLICYHOLDERS, EXPENSES):
+            weight = scratch.annuities[slot, kind, year]
+            if weight != 0.0:
+                for s in range(width):
+                    flows[PRODUCT, s] = flows[kind, s] * departures[s]
+                    totals[kind, s] += weight * flows[PRODUCT, s]
+                if allocate:
+                    scratch.annuity_excess[slot, kind, year] = _excess(flows[PRODUCT])
+
+
+@compiled
+def _time_value(scratch: Scratch) -> float:
+    """Of the one member whose own weights are in the scratch."""
+    value = 0.0
+    for slot in range(SLOTS):
+        if scratch.own_weights[slot, USED]:
+            for kind in range(USED):
+                value += scratch.own_weights[slot, kind] * scratch.excess[slot, kind]
+        if scratch.own_weights[slot, CONVERTED]:
+            for kind in range(2):
+                for year in range(scratch.own_annuities.shape[2]):
+                    weight = scratch.own_annuities[slot, kind, year]
+                    value += weight * scratch.annuity_excess[slot, kind, year]
+    return value
+
+
+@compiled
+def advance(
+    cells: Records,
+    members: Records,
+    offsets: Integers,
+    states: Floats,
+    product: Product,
+    period: Period,
+    scratch: Scratch,
+    totals: Floats,
+    time_values: Floats,
+) -> None:
+    """Add the period's values and closing reserves to `totals`.
+
+    Unless `time_values` is empty, add to it each policy's excess over its central value.
+    """
+    allocate = len(time_values) > 0
+    for index in range(len(cells)):
+        cell, state = cells[index], states[index]
+        if cell.count == 0.0:
+            continue
+        _clear(scratch.weights, scratch.annuities)
+        for number in range(offsets[index], offsets[index + 1]):
+            if members[number].alive > 0.0:
+                member = members[number]
+                _weigh(member, product, period, scratch.weights, scratch.annuities, not allocate)
+        month = period.first
+        for end in range(period.first, period.last + 1):
+            if scratch.weights[end - period.first, USED]:
+                _step(cell, state, product, period, scratch.flows, month, end)
+                _pay(cell, state, product, period, scratch, month, end, totals, allocate)
+                if scratch.weights[end - period.first, CONVERTED]:
+                    _pay_annuities(state, period, scratch, end, totals, allocate)
+                month = end
+        cell.count, remaining = 0.0, 0.0
+        for number in range(offsets[index], offsets[index + 1]):
+            member = members[number]
+            if allocate and member.alive > 0.0:
+                weights, annuities = scratch.own_weights, scratch.own_annuities
+                _clear(weights, annuities)
+                _weigh(member, product, period, weights, annuities, allocate)
+                time_values[member.row] += _time_value(scratch)
+            cell.count += member.alive
+            remaining += member.alive * member.scale
+        for s in range(state.shape[1]):
+            totals[RESERVES, s] += remaining * state[STAYING, s] * state[ACCOUNT, s]
