@@ -23,6 +23,7 @@ from chiusura.assets.best_estimate.settings import (
     OutputSettings,
     ProjectionSettings,
 )
+from chiusura.assets.best_estimate.stochastic.checks import fund_findings
 from chiusura.assets.common.settings import Company
 from chiusura.assets.holdings.schemas import HOLDINGS
 from chiusura.assets.scenarios.schemas import PAST_RETURNS
@@ -146,6 +147,14 @@ checks = [
         policies=Input(schemas.POLICIES, ["product", "sum_assured"]),
         kind=_KIND,
     )(backing.treaty_findings),
+    _life_check(
+        funds=Input(schemas.FUNDS),
+        products=Input(schemas.PRODUCTS, ["fund"]),
+        holdings=Input(HOLDINGS, ["fund"]),
+        planned=Input(schemas.PLANNED_RETURNS),
+        past=Input(PAST_RETURNS, ["fund"]),
+        date=Context.DATE,
+    )(fund_findings),
     _life_check(rows=_EXTERNAL, products=_PRODUCTS, date=Context.DATE)(external_findings),
     check(
         when=Bundle(lambda writes_life: not writes_life, writes_life=WRITES_LIFE),

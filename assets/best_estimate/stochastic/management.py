@@ -46,14 +46,14 @@ class Management:
         model, rule = given["return_model"], given["dynamic_lapse"]
         first_months = months_left(basis.month, given["year_end_month"])
         strategy = Strategy(**{field.name: row[field.name] for field in fields(Strategy)})
-        first_year = (basis.month + first_months - 1) // 12
+        year = first_year(basis.month, given["year_end_month"])
         acts = cut and given["stress_return_cut"] > 0
         return cls(
             first_months,
             None if rule == "none" else Behaviour(rule, basis.dynamic_lapse),
             strategy if model == "book_yield" else None,
             given["spread"],
-            _planned(basis.economy.planned_returns, fund, first_year) if model == "planned" else (),
+            _planned(basis.economy.planned_returns, fund, year) if model == "planned" else (),
             _components(basis, fund, row["components"]) if model == "pca" else None,
             (given["stress_return_cut"],) * given["stress_cut_years"] if acts else (),
         )
@@ -85,8 +85,13 @@ def months_left(month: int, year_end_month: int) -> int:
     return (year_end_month - month - 1) % 12 + 1
 
 
-def _planned(plans: pd.DataFrame, fund: str, first_year: int) -> tuple[float, ...]:
-    own = plans[(plans["fund"] == fund) & (plans["year"] >= first_year)]
+def first_year(month: int, year_end_month: int) -> int:
+    """The calendar year in which the current observation year ends."""
+    return (month + months_left(month, year_end_month) - 1) // 12
+
+
+def _planned(plans: pd.DataFrame, fund: str, year: int) -> tuple[float, ...]:
+    own = plans[(plans["fund"] == fund) & (plans["year"] >= year)]
     return tuple(own.sort_values("year")["rate"].tolist())
 
 

@@ -45,9 +45,9 @@ def frame(schema, given):
     for name, column in schema.columns.items():
         if name not in table:
             table[name] = None
-        if column.default is not None:
-            table[name] = table[name].fillna(column.default)
-    return table.astype({name: str(own.dtype) for name, own in schema.columns.items()})
+        if column.metadata.get("default") is not None:
+            table[name] = table[name].fillna(column.metadata["default"])
+    return table.astype({name: own.metadata["dtype"] for name, own in schema.columns.items()})
 
 
 def portfolio(
