@@ -90,6 +90,7 @@ class Chart:
     size: tuple[int, int]
     shapes: Sequence[Shape]
     legend: Sequence[tuple[str, str]]  # a style and its label
+    wide: bool  # or else two stand side by side
 
 
 Block = Grid | Notes | Tree | Tiles | Chart

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from chiusura.pipelines.reporting.blocks import Chart, Shape
 from chiusura.pipelines.reporting.language import Language
 
-_WIDTH, _HEIGHT = 440, 230
+_HALF_WIDTH, _FULL_WIDTH, _HEIGHT = 440, 900, 230
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 14, 10, 24
 _TICKS = 5
 
@@ -37,14 +37,15 @@ def ticks(least: float, most: float, smallest_step: float = 0.0) -> list[float]:
 
 
 class _Plot:
-    def __init__(self, left: float, right: float, values: Sequence[ArrayLike]) -> None:
+    def __init__(self, left: float, right: float, values: Sequence[ArrayLike], wide: bool) -> None:
+        self.width = _FULL_WIDTH if wide else _HALF_WIDTH
         every = np.concatenate([np.ravel(one) for one in values])
         self.levels = ticks(float(every.min()), float(every.max()))
         self.left, self.right = left, max(right, left + 1)
 
     def x(self, value: float) -> float:
         share = (value - self.left) / (self.right - self.left)
-        return round(_LEFT + share * (_WIDTH - _LEFT - _RIGHT), 1)
+        return round(_LEFT + share * (self.width - _LEFT - _RIGHT), 1)
 
     def y(self, value: float) -> float:
         share = (self.levels[-1] - value) / (self.levels[-1] - self.levels[0])
@@ -57,7 +58,7 @@ class _Plot:
         decimals = max(0, -math.floor(math.log10(self.levels[1] - self.levels[0]) + 1e-9))
         for level in self.levels:
             y = self.y(level)
-            ends = {"x1": _LEFT, "x2": _WIDTH - _RIGHT, "y1": y, "y2": y}
+            ends = {"x1": _LEFT, "x2": self.width - _RIGHT, "y1": y, "y2": y}
             yield Shape("line", "rule" if level else "zero", dict(ends))
             text = language.number(level, decimals) + suffix
             yield Shape("text", "up", {"x": _LEFT - 6, "y": round(y + 4, 1)}, text)
@@ -68,10 +69,15 @@ class _Plot:
 
 
 def line_chart(
-    title: str, note: str, series: Sequence[Series], language: Language, suffix: str = ""
+    title: str,
+    note: str,
+    series: Sequence[Series],
+    language: Language,
+    suffix: str = "",
+    wide: bool = False,
 ) -> Chart:
     values = [ends for one in series for ends in (one.y, one.upper) if ends is not None]
-    plot = _Plot(0.0, max(float(np.max(one.x)) for one in series), values)
+    plot = _Plot(0.0, max(float(np.max(one.x)) for one in series), values, wide)
     shapes = list(plot.axes(language, suffix))
     for one in series:
         points = plot.points(one.x, one.y)
@@ -81,7 +87,7 @@ def line_chart(
             points += reversed(plot.points(one.x, one.upper))
             shapes.append(Shape("polygon", one.style, {"points": " ".join(points)}))
     legend = [(one.style, one.label) for one in series]
-    return Chart(title, note, (_WIDTH, _HEIGHT), shapes, legend)
+    return Chart(title, note, (plot.width, _HEIGHT), shapes, legend, wide)
 
 
 def column_chart(
@@ -96,7 +102,7 @@ def column_chart(
         starts = np.where(amounts > 0, above, below)
         pieces += [(name, *piece) for piece in zip(places, starts, amounts, strict=True)]
         above, below = above + amounts.clip(min=0), below + amounts.clip(max=0)
-    plot = _Plot(places.min() - 0.5, places.max() + 0.5, [above, below])
+    plot = _Plot(places.min() - 0.5, places.max() + 0.5, [above, below], wide=True)
     shapes = list(plot.axes(language, ""))
     for name, year, start, amount in pieces:
         top, bottom = sorted((plot.y(start), plot.y(start + amount)))
@@ -105,4 +111,4 @@ def column_chart(
             size = {"width": round(right - left, 1), "height": round(bottom - top, 1)}
             shapes.append(Shape("rect", name, {"x": left, "y": top, **size}))
     legend = [(name, language.say(f"series.{name}")) for name in shown] if len(stacks) > 1 else []
-    return Chart(title, note, (_WIDTH, _HEIGHT), shapes, legend)
+    return Chart(title, note, (plot.width, _HEIGHT), shapes, legend, wide=True)

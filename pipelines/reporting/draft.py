@@ -12,7 +12,8 @@ from chiusura.pipelines.reporting.stored_run import StoredRun
 
 # The least size of a book that is shown in a unit, then the unit, its name and its decimals.
 _UNITS = (
-    (1e8, 1e6, "millions", 1),
+    (1e9, 1e6, "millions", 1),
+    (1e8, 1e6, "millions", 2),
     (1e7, 1e3, "thousands", 0),
     (1e4, 1.0, "units", 0),
     (0.0, 1.0, "units", 2),
@@ -33,7 +34,7 @@ class Draft:
         self.say = language.say
         self.name = language.name
         size = max(abs(run.figures.get(name) or 0.0) for name in _SIZES)
-        self._scale, unit, self._decimals = next(one[1:] for one in _UNITS if size >= one[0])
+        self.scale, unit, self._decimals = next(one[1:] for one in _UNITS if size >= one[0])
         self.unit = self.say(f"report.{unit}", currency=run.manifest["company"]["currency"])
         self.date = language.short_date(run.manifest.date)
         self.opening_date = language.short_date(run.opening.manifest.date) if run.opening else ""
@@ -41,7 +42,7 @@ class Draft:
     def amount(self, number: float | None, *rests_on: str, signed: bool = False) -> Value:
         if number is None or pd.isna(number):
             return Value("")
-        text = self.language.number(number / self._scale, self._decimals, signed=signed)
+        text = self.language.number(number / self.scale, self._decimals, signed=signed)
         return Value(text if number else "–", number, origins=self.run.origins(rests_on))
 
     def percent(self, number: float | None, *rests_on: str, decimals: int = 1) -> Value:
@@ -92,7 +93,7 @@ class Draft:
     def says_something(self, name: str) -> bool:
         """Whether a figure is not nil at both dates, or is nil because it was supplied so."""
         value = self.figure(name)
-        return bool(value.number != 0 or value.origins or self.previous(name).number)
+        return bool(value.number != 0 or name in self.run.supplied or self.previous(name).number)
 
     def row(self, name: str, *, total: bool = False) -> Row:
         return Row(self.name("figure", name), [self.figure(name)], "total" if total else "")
@@ -103,7 +104,8 @@ class Draft:
     def tile(self, name: str) -> Node:
         since = self.say("report.since", date=self.opening_date)
         change = self.change(name)
-        return self.node(name, [Node(since, change)] if change.text else [])
+        tile = self.node(name, [Node(since, change)] if change.text else [])
+        return tile if is_ratio(name) else replace(tile, label=f"{tile.label} ({self.unit})")
 
     def comparison(
         self, title: str, names: Iterable[str], totals: Sequence[str] = (), note: str = ""
@@ -134,7 +136,7 @@ class Draft:
         self, title: str, years: pd.Series, stacks: Mapping[str, pd.Series]
     ) -> list[Chart]:
         """Amounts by year, without a tail too thin to see. Nothing if all are nil."""
-        table = pd.DataFrame(dict(stacks)).groupby(years.to_numpy()).sum() / self._scale
+        table = pd.DataFrame(dict(stacks)).groupby(years.to_numpy()).sum() / self.scale
         size = table.abs().sum(axis=1)
         if not size.any():
             return []

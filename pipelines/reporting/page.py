@@ -13,6 +13,8 @@ from chiusura.pipelines.reporting.sections import (
     markets,
     movements,
     nonlife,
+    pension,
+    risk_margin,
     studies,
     summary,
 )
@@ -25,17 +27,27 @@ _INSURER = (
     capital.requirements,
     life.provisions,
     nonlife.provisions,
+    risk_margin.risk_margin,
     markets.markets,
     movements.movements,
     ifrs17.accounts,
     studies.sensitivities,
     studies.reform,
 )
+_PENSION_FUND = (
+    pension.position,
+    pension.provisions,
+    pension.requirements,
+    markets.markets,
+    pension.movement,
+    studies.sensitivities,
+)
 _EVERY_BOOK = (assurance.controls, assurance.record)
 
 
 def render(run: StoredRun, language: Language) -> str:
     draft, company = Draft(run, language), run.manifest["company"]
+    writers = _PENSION_FUND if company["kind"] == "pension_fund" else _INSURER
     environment = Environment(
         loader=FileSystemLoader(FOLDER),
         autoescape=True,
@@ -52,5 +64,5 @@ def render(run: StoredRun, language: Language) -> str:
         unit=draft.unit,
         run=run.manifest,
         notices=list(notices(run, language)),
-        sections=[section for write in (*_INSURER, *_EVERY_BOOK) for section in write(draft)],
+        sections=[section for write in (*writers, *_EVERY_BOOK) for section in write(draft)],
     )

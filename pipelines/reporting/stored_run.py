@@ -28,6 +28,7 @@ class StoredRun:
         results = self.tables.results
         self.figures = {name: value for step in results for name, value in step.values.items()}
         self._reaching = overrides_reaching(results)
+        self.supplied = {name for name, of in self._reaching.items() if of.get(name) == "supplied"}
         self._ledger = ledger
 
     @cached_property

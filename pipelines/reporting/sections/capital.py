@@ -44,11 +44,9 @@ def requirements(draft: Draft) -> list[Section]:
 
 def _modules(draft: Draft) -> Iterator[Node]:
     """A supplied module has no parts: those that were computed do not lead to it."""
-    figures = draft.run.tables.figures
-    supplied = set(figures["name"][figures["origin"] == "supplied"])
     for module, risks in _MODULES.items():
         name = f"scr.{module}"
-        parts = [] if name in supplied else draft.held(f"{name}.{risk}" for risk in risks)
+        parts = [] if name in draft.run.supplied else draft.held(f"{name}.{risk}" for risk in risks)
         yield draft.node(name, [draft.node(part) for part in parts if draft.says_something(part)])
 
 

@@ -1,4 +1,4 @@
-"""The life best estimate by product, its cash flows, and the risk margin."""
+"""The life best estimate by product, and its cash flows."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from chiusura.pipelines.reporting.blocks import Block, Grid, Row, Section, bars
+from chiusura.pipelines.reporting.blocks import Block, Grid, Row, Section
 from chiusura.pipelines.reporting.draft import Draft
 
 _PRODUCTS_SHOWN = 25
-_COMPUTED = ["risk_margin.computed"]
 _AMOUNTS = ("local_reserve", "total", "fdb", "tvog", "recoverables")
 _OUTGO = {
     "surrenders": ["surrenders"],
@@ -31,27 +30,8 @@ def provisions(draft: Draft) -> list[Section]:
     blocks: list[Block] = [
         _by_product(draft, products),
         *draft.yearly_chart("life_flows", years, stacks | {"premiums": -flows["premiums"]}),
-        *risk_margin(draft),
     ]
     return draft.section("life", blocks)
-
-
-def risk_margin(draft: Draft) -> Iterator[Block]:
-    run_off = draft.run.table("risk_margin_run_off")
-    if len(run_off):
-        yield from draft.yearly_chart("run_off", run_off["year"], {"capital": run_off["capital"]})
-    manual = [name for name in draft.run.figures if name.startswith("manual.risk_margin.")]
-    risks = draft.run.table("risk_margin_by_risk").sort_values("risk_margin", ascending=False)
-    rows = [
-        Row(
-            draft.name("risk", row.risk),
-            [draft.amount(row.risk_margin, *(manual if row.risk == "manual" else _COMPUTED))],
-        )
-        for row in risks.itertuples()
-    ]
-    if rows:
-        total = draft.row("risk_margin.total", total=True)
-        yield draft.grid("risk_margin", [""], bars([*rows, total]))
 
 
 def _by_product(draft: Draft, products: pd.DataFrame) -> Grid:

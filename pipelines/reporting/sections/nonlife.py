@@ -6,7 +6,6 @@ import numpy as np
 
 from chiusura.pipelines.reporting.blocks import Block, Grid, Row, Section
 from chiusura.pipelines.reporting.draft import Draft
-from chiusura.pipelines.reporting.sections.life import risk_margin
 from chiusura.pipelines.reporting.stored_run import layouts
 
 _TEMPLATE = "S.17.01"
@@ -35,8 +34,7 @@ def provisions(draft: Draft) -> list[Section]:
     blocks: list[Block] = [
         draft.grid("lines", draft.headings(*_ROWS), list(_by_line(draft))),
         _reserves(draft, lines["line"].tolist()),
-        *draft.yearly_chart("nonlife_flows", np.ceil(flows["time"]).clip(lower=1), stacks),
-        *(risk_margin(draft) if draft.run.table("best_estimate").empty else ()),
+        *draft.yearly_chart("flows", np.ceil(flows["time"]).clip(lower=1), stacks),
         _internal_model(draft),
     ]
     return draft.section("nonlife", blocks)

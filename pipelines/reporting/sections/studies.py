@@ -5,9 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from chiusura.pipelines.reporting.blocks import Grid, Notes, Row, Section, bars, waterfall
-from chiusura.pipelines.reporting.draft import Draft, is_ratio
+from chiusura.pipelines.reporting.draft import Draft
 from chiusura.resources import regulation
 
+# The last that a book has is the one whose change is drawn.
+_MEASURED = (
+    *("bel.total", "own_funds.eligible_scr", "scr.total", "ratio.scr"),
+    *("pension.local_reserve", "pension.best_estimate", "pension.scr", "pension.ratio"),
+)
 _COMPARED = (
     *("bel.total", "risk_margin.total", "own_funds.eligible_scr", "scr.market", "scr.life"),
     *("scr.nonlife", "scr.total", "mcr.total", "ratio.scr"),
@@ -19,9 +24,7 @@ def sensitivities(draft: Draft) -> list[Section]:
     if study is None:
         return _absent(draft, "sensitivities")
     base, *cases = study["sensitivities"]
-    names = sorted(base["figures"], key=lambda name: (is_ratio(name), name))
-    if not names:
-        return []
+    names = [name for name in _MEASURED if name in base["figures"]]
     main = names[-1]
 
     def row(case: Mapping[str, Any]) -> Row:
@@ -38,7 +41,7 @@ def sensitivities(draft: Draft) -> list[Section]:
         return Row(label, cells, "total" if case is base else "")
 
     headings = [*(draft.name("figure", name) for name in names), *draft.headings("change")]
-    rows = bars([row(case) for case in (base, *cases)], column=-1, gain=1 if is_ratio(main) else 0)
+    rows = bars([row(case) for case in (base, *cases)], column=-1, gain=1)
     note = "fixed_overrides" if draft.run.origins(names) else ""
     grid = draft.grid("sensitivities", headings, rows, note)
     return draft.section("sensitivities", [grid], draft.say("lead.sensitivities"))
