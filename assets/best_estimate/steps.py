@@ -120,7 +120,7 @@ _DECREMENTS = Bundle(
 _life_check = partial(check, when=WRITES_LIFE)
 
 checks = [
-    _life_check(tables=_DECREMENTS)(table_findings),
+    check(tables=_DECREMENTS)(table_findings),
     _life_check(
         products=_PRODUCTS, funds=_FUNDS, tables=_DECREMENTS, extensions=Context.EXTENSIONS
     )(product_findings),

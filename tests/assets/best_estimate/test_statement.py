@@ -93,13 +93,16 @@ def test_what_ifs_scale_the_assumptions_and_the_unit_prices(tmp_path):
         "term": (TERM | {"expense_per_policy": 10}, policy(1, sum_assured=1000)),
         "units": (UNITS | {"lapse_table": "fifth"}, policy(1, account_value=1000)),
     }
-    what_ifs = "[life_what_if]\nmortality = 2\nlapse = 1.5\nexpenses = 1.1\n"
-    what_ifs += "[market_what_if]\nequity = -0.25"
+    what_ifs = {
+        "life_what_if.mortality": 2,
+        "life_what_if.lapse": 1.5,
+        "life_what_if.expenses": 1.1,
+        "market_what_if.equity": -0.25,
+    }
     holdings = "holding_id,asset_class,market_value,fund\na,equity,800,UL\nb,cash,200,UL"
+    changed = replace(valued(tmp_path, cases, holdings=holdings), overrides=what_ifs)
     expected = {"term": 31 * V, "units": 800 * 0.99 * (1 - 0.3 * 0.05)}
-    assert by_product(valued(tmp_path, cases, what_ifs, holdings=holdings)) == pytest.approx(
-        expected
-    )
+    assert by_product(changed) == pytest.approx(expected)
 
 
 def test_a_correction_projects_only_its_own_block_again(tmp_path, monkeypatch):
