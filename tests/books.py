@@ -2,6 +2,7 @@
 
 import shutil
 import textwrap
+from functools import cache
 
 import pandas as pd
 
@@ -51,6 +52,14 @@ def evaluate(folder, date=None, regime=None, workshop=None):
         )
         require_sound(inspect(evaluation))
     return evaluation
+
+
+_common_workshop = cache(new_workshop)
+
+
+def evaluate_reusing(folder, regime=None):
+    """`evaluate` on a ledger that all such calls share, so that alike steps run once."""
+    return evaluate(folder, regime=regime, workshop=_common_workshop())
 
 
 def problems(folder, date=None):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from chiusura.assets.capital.default import DefaultRules, default_probability, type_1_charge
 from chiusura.assets.capital.mitigation import life_reinsurance
 from tests.assets.capital.cases import CORRELATIONS, move, moves, rules, small_book
-from tests.books import evaluate
+from tests.books import evaluate_reusing
 
 RULES = rules("default", DefaultRules)
 
@@ -103,7 +103,7 @@ def test_banks_reinsurers_and_debtors_of_a_book(tmp_path):
             """,
         counterparties="counterparty,group,rating,collateral\nRiass,Gruppo,A,100\nNobody,,,\n",
     )
-    close = evaluate(book)
+    close = evaluate_reusing(book)
     figures = close.figures("default_capital")
     type_1, type_2 = 3 * one_name(1000 + 0.5 * 300 - 0.5 * 100, 0.0005), 0.9 * 10 + 0.15 * 200
     assert figures["scr.default.reinsurance"] == pytest.approx(3 * one_name(100, 0.0005))
@@ -123,7 +123,7 @@ def test_a_hedge_adds_its_risk_mitigating_effect_to_the_loss(tmp_path):
             """,
         counterparties="counterparty,collateral\nBanca,50\n",
     )
-    close = evaluate(book)
+    close = evaluate_reusing(book)
     # The forward's price also moves with interest rates.
     hedged = sqrt((0.39 * 600) ** 2 + (400 - 400 / 1.01**2) ** 2)
     (row,) = close.table("default_exposures").itertuples()

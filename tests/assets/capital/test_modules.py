@@ -17,7 +17,7 @@ from tests.assets.capital.cases import (
     supplied,
     values,
 )
-from tests.books import evaluate
+from tests.books import evaluate_reusing
 
 
 def market(*rows, concentration=0.0, given=None, correlations=CORRELATIONS):
@@ -156,7 +156,7 @@ def test_a_gain_on_one_currency_s_rates_offsets_no_loss_on_another_s(tmp_path):
             payer,interest_rate_swap,0,-2000,2035-12-31,,,A,Banca
             """,
     )
-    figures = evaluate(book).figures("market_capital")
+    figures = evaluate_reusing(book).figures("market_capital")
     dollars = 1000 * (1 - 1.01**-5) - 600 * (1 - 1.01**-2)
     assert figures["scr.market.interest"] == pytest.approx(dollars)
     assert figures["scr.market.currency"] == pytest.approx(0.25 * 400)

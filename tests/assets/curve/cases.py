@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tests.books import evaluate, write_book
+from tests.books import evaluate_reusing, write_book
 
 DATE = "2025-12-31"
 
@@ -26,7 +26,9 @@ def book(folder, settings="", date=DATE, **tables):
 
 def curve_of(folder, settings="", regime=None, date=DATE, **tables):
     """The evaluation, and its curves by maturity."""
-    evaluation = evaluate(book(folder, f"[curve]\n{settings}", date, **tables), regime=regime)
+    evaluation = evaluate_reusing(
+        book(folder, f"[curve]\n{settings}", date, **tables), regime=regime
+    )
     return evaluation, evaluation.table("discount_curves").set_index("maturity")
 
 

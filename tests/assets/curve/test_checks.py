@@ -2,7 +2,7 @@ import pytest
 
 from chiusura.resources.problems import BookError
 from tests.assets.curve.cases import DATE, SWAPS, book, curve_of, flat
-from tests.books import evaluate, problems, write_book
+from tests.books import evaluate_reusing, problems, write_book
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_settings_in_per_cent_or_basis_points_are_refused(tmp_path, setting):
 
 def test_a_dated_source_overrides_one_at_the_top_level(tmp_path):
     files = {"company.toml": "", "curve.csv": flat(0.05), f"{DATE}/market_rates.csv": SWAPS}
-    curve = evaluate(write_book(tmp_path, files)).table("curve")
+    curve = evaluate_reusing(write_book(tmp_path, files)).table("curve")
     assert curve["rate"][0] == pytest.approx(0.02076)
 
 

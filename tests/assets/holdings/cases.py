@@ -3,7 +3,7 @@
 import pandas as pd
 
 from tests.assets.curve.cases import DATE, book, flat
-from tests.books import evaluate
+from tests.books import evaluate_reusing
 
 
 def holding(holding_id, asset_class, market_value=100.0, **terms):
@@ -22,7 +22,7 @@ def holdings_book(folder, rows, settings="", date=DATE, **tables):
 
 
 def valued(folder, rows, settings="", regime=None, date=DATE, **tables):
-    return evaluate(holdings_book(folder, rows, settings, date, **tables), regime=regime)
+    return evaluate_reusing(holdings_book(folder, rows, settings, date, **tables), regime=regime)
 
 
 def values_of(evaluation):

@@ -2,7 +2,7 @@ import pytest
 
 from chiusura.resources.problems import BookError
 from tests.assets.holdings.cases import changes, holding, holdings_book, valued, values_of
-from tests.books import evaluate, problems, write_book
+from tests.books import evaluate_reusing, problems, write_book
 from tests.paths import PUBLIC, needs_public_data
 
 UNITS = [holding("F", "investment_fund", 1000, book_value=800, fund=None)]
@@ -49,5 +49,5 @@ def test_a_tripartite_file_with_funds_that_are_not_held(tmp_path):
     name = "tpt_v7_12_multi_fund_clean.xlsx"
     holdings_book(tmp_path, [holding("FR0010000001", "investment_fund", 1000)])
     write_book(tmp_path, {f"look_through/{name}": (PUBLIC / "holdings" / name).read_bytes()})
-    values = values_of(evaluate(tmp_path)).set_index("category")["market_value"]
+    values = values_of(evaluate_reusing(tmp_path)).set_index("category")["market_value"]
     assert values.to_dict() == pytest.approx({"cash": 200, "equity": 300, "bond": 500})

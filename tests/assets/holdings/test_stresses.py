@@ -7,7 +7,7 @@ from chiusura.assets.capital.concentration.steps import CONCENTRATION_NEEDS
 from chiusura.assets.holdings.schemas import MARKET_STRESSES
 from chiusura.resources.problems import BookError
 from tests.assets.holdings.cases import changes, holding, holdings_book, valued
-from tests.books import evaluate, problems, write_book
+from tests.books import evaluate_reusing, problems, write_book
 from tests.paths import PUBLIC, needs_public_data
 
 TYPE_1 = {"equity": 39 + 5, "strategic_equity": 22, "long_term_equity": 22}
@@ -52,7 +52,7 @@ def test_the_symmetric_adjustment_from_eiopa_s_file(tmp_path):
     name = "symmetric_adjustment_20240331.xlsx"
     holdings_book(tmp_path, SHARES, date="2024-03-31")
     write_book(tmp_path, {name: (PUBLIC / "eiopa" / name).read_bytes()})
-    assert changes(evaluate(tmp_path), "equity") == pytest.approx({"A": -44.25}, abs=0.005)
+    assert changes(evaluate_reusing(tmp_path), "equity") == pytest.approx({"A": -44.25}, abs=0.005)
 
 
 def test_each_currency_moves_alone_and_a_pegged_one_by_less(tmp_path):
@@ -83,7 +83,7 @@ def test_a_book_with_no_holdings_and_no_curve(tmp_path):
         tmp_path,
         {"company.toml": "", "2025-12-31/holdings.csv": "holding_id,asset_class,market_value"},
     )
-    evaluation = evaluate(tmp_path)
+    evaluation = evaluate_reusing(tmp_path)
     assert not problems(tmp_path)
     assert evaluation.figures("holding_values", "concentration") == {
         "assets.holdings": 0,

@@ -3,7 +3,7 @@ import pytest
 
 from chiusura.assets.own_funds.balance import balance_control
 from tests.assets.capital.cases import small_book
-from tests.books import evaluate
+from tests.books import evaluate_reusing
 from tests.paths import PUBLIC, needs_public_data
 
 CHARGES = """
@@ -30,7 +30,7 @@ STEPS = (
 
 @pytest.mark.parametrize(("kind", "floor"), [("life", 4), ("non_life", 2.7), ("composite", 6.7)])
 def test_an_empty_book_has_every_figure(tmp_path, kind, floor):
-    figures = evaluate(small_book(tmp_path, kind=kind)).figures(*STEPS)
+    figures = evaluate_reusing(small_book(tmp_path, kind=kind)).figures(*STEPS)
     names = [f"{prefix}.{name}" for prefix in ("scr", "scr.net") for name in CHARGES.split()]
     assert {figures[name] for name in (*names, *TOTALS.split())} == {0}
     assert figures["ratio.scr"] is None
@@ -39,7 +39,7 @@ def test_an_empty_book_has_every_figure(tmp_path, kind, floor):
 
 @pytest.fixture(scope="module")
 def capitalised(tmp_path_factory):
-    return evaluate(
+    return evaluate_reusing(
         small_book(
             tmp_path_factory.mktemp("book"),
             "[tax]\nrate = 0.25\n[scr]\nadd_on = 34\n[mcr]\nabsolute_floor = 0\n",
@@ -122,7 +122,7 @@ def test_a_derivative_that_is_owed_is_a_liability(tmp_path):
         shares,equity,1000,,
         hedge,equity_forward,-30,-400,2027-12-31
         """
-    close = evaluate(small_book(tmp_path, holdings=holdings))
+    close = evaluate_reusing(small_book(tmp_path, holdings=holdings))
     figures = close.figures("own_funds")
     assert (figures["assets.total"], figures["liabilities.total"]) == (1000, 30)
     assert all(control["passed"] for control in close.result("own_funds").controls)
@@ -132,7 +132,7 @@ def test_a_floor_in_euros_is_a_gap_in_another_currency(tmp_path):
     book = small_book(tmp_path)
     settings = book / "company.toml"
     settings.write_text('currency = "SEK"\n' + settings.read_text())
-    (gap,) = evaluate(book).result("own_funds").findings
+    (gap,) = evaluate_reusing(book).result("own_funds").findings
     assert (gap["severity"], gap["column"]) == ("gap", "mcr.absolute_floor")
 
 
@@ -153,7 +153,7 @@ def test_a_published_scr_with_an_add_on_follows_from_supplied_modules(tmp_path):
         kind="non_life",
         supplied=pd.DataFrame({"figure": list(columns), "amount": row[[*columns.values()]]}),
     )
-    figures = evaluate(book).figures(*STEPS)
+    figures = evaluate_reusing(book).figures(*STEPS)
     computed = [figures[name] for name in ("scr.basic", "scr.adjustment.deferred_tax", "scr.total")]
     assert computed == pytest.approx(
         row[["bscr_R0100", "lac_dt_R0150", "scr_R0220"]].tolist(), abs=1

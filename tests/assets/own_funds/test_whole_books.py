@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import brentq
 
 from tests.assets.capital.cases import small_book
-from tests.books import evaluate
+from tests.books import evaluate_reusing
 
 RATE = 0.02
 UP = RATE * (1 + np.array([0.7, 0.7, 0.64, 0.59, 0.55]))
@@ -68,7 +68,7 @@ def death_cover(lives, first_year=0.01, later=0.01):
 
 
 def test_a_company_with_no_policies_and_a_hedged_fund(tmp_path):
-    close = evaluate(
+    close = evaluate_reusing(
         book(
             tmp_path,
             "[tax]\nrate = 0.2\n",
@@ -116,7 +116,7 @@ def test_a_company_with_no_policies_and_a_hedged_fund(tmp_path):
 
 
 def test_life_and_health_cover_with_a_treaty_and_no_holdings(tmp_path):
-    close = evaluate(
+    close = evaluate_reusing(
         book(
             tmp_path,
             "[own_funds]\nsolvency_one = true\n",
@@ -154,7 +154,7 @@ def test_life_and_health_cover_with_a_treaty_and_no_holdings(tmp_path):
 
 
 def test_a_ring_fenced_fund_loses_its_diversification_and_its_surplus(tmp_path):
-    close = evaluate(
+    close = evaluate_reusing(
         book(
             tmp_path,
             **SAVINGS,
@@ -209,7 +209,7 @@ def matching_book(folder):
 
 
 def test_a_matching_portfolio(tmp_path):
-    close = evaluate(matching_book(tmp_path))
+    close = evaluate_reusing(matching_book(tmp_path))
     loss = 0.014 * sum(year * 100 / 1.035 ** (year + 1) for year in range(5))
     stressed = brentq(lambda rate: annuity(rate) - annuity(0.035) + loss, 0, 0.1, xtol=1e-15)
     relief = annuity(0.031) - annuity(stressed - 0.004 - 0.6 * 0.014)
@@ -224,13 +224,13 @@ def test_a_matching_portfolio(tmp_path):
         },
     )
     assert close.figures("ring_fencing")["scr.ring_fencing"] > 0
-    assert "ring_fencing" not in evaluate(tmp_path, regime="2027").steps()
+    assert "ring_fencing" not in evaluate_reusing(tmp_path, regime="2027").steps()
 
 
 def test_the_volatility_adjustment_of_2027_follows_the_bonds(tmp_path):
     settings = "[curve]\nvolatility_adjustment = true\nrisk_corrected_spread = 0.004\n"
     holdings = "holding_id,asset_class,market_value,maturity_date\nB,government_bond,900,2028-12-31"
-    close = evaluate(book(tmp_path, settings, **SAVINGS, holdings=holdings), regime="2027")
+    close = evaluate_reusing(book(tmp_path, settings, **SAVINGS, holdings=holdings), regime="2027")
     without = PAYOUT / (1 + RATE) ** 5
     ratio = 900 * (1 - (1.02 / 1.0234) ** 3) / (without * (1 - 1.0034**-5))
     assert_figures(
@@ -244,7 +244,7 @@ def test_the_volatility_adjustment_of_2027_follows_the_bonds(tmp_path):
 
 
 def test_the_advance_on_reserves_and_its_recovery(tmp_path):
-    close = evaluate(
+    close = evaluate_reusing(
         book(
             tmp_path,
             '[tax]\nrate = 0.25\nadvance_cap = false\ncredit_valuation = "discounted"\n',

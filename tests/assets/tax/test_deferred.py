@@ -3,7 +3,7 @@ from math import sqrt
 import pytest
 
 from tests.assets.capital.cases import small_book
-from tests.books import evaluate
+from tests.books import evaluate_reusing
 
 HOLDINGS = """
     holding_id,asset_class,market_value,book_value,nominal,maturity_date
@@ -27,7 +27,7 @@ adjustment = "restatement"
 
 
 def test_deferred_tax_item_by_item_and_restated_after_the_loss(tmp_path):
-    close = evaluate(small_book(tmp_path, SETTINGS, holdings=HOLDINGS, balance_sheet=ITEMS))
+    close = evaluate_reusing(small_book(tmp_path, SETTINGS, holdings=HOLDINGS, balance_sheet=ITEMS))
     by_item = close.table("valuation_differences").set_index("item")["deferred_tax"]
     expected = {"bond": 110, "stake": 2.5, "goodwill": 0, "commissions": -14, "lawsuit": -5}
     assert by_item.to_dict() == pytest.approx(expected | {"losses": 0})
@@ -43,7 +43,7 @@ def test_deferred_tax_item_by_item_and_restated_after_the_loss(tmp_path):
 
 def test_with_one_rate_and_no_exemption_both_methods_agree(tmp_path):
     book = small_book(tmp_path, "[tax]\nrate = 0.25\n", holdings=HOLDINGS, balance_sheet=ITEMS)
-    figures = evaluate(book).figures("deferred_tax")
+    figures = evaluate_reusing(book).figures("deferred_tax")
     assert figures["tax.absorbed.restatement"] == pytest.approx(figures["tax.absorbed.formula"])
     assert figures["tax.absorbed.formula"] > 0
 
@@ -59,7 +59,7 @@ def test_a_net_asset_counts_as_far_as_future_profit_recovers_it(
         f"[tax]\nrate = 0.25\nfuture_taxable_profit = {profit}\n",
         holdings="holding_id,asset_class,market_value,book_value\noffice,property,1000,1200\n",
     )
-    figures = evaluate(book).figures("deferred_tax", "own_funds")
+    figures = evaluate_reusing(book).figures("deferred_tax", "own_funds")
     scr = 250 + adjustment
     assert figures["tax.net_liability"] == -asset
     assert figures["tax.unrecognised_asset"] == 50 - asset
