@@ -112,11 +112,16 @@ holding_values = step(
 )(valuation.value_holdings)
 
 
+# A pension fund's standard formula has interest and equity shocks of its own.
+_AS_AN_INSURER = Bundle(lambda kind: kind != "pension_fund", kind=Setting(Company, "kind"))
+
+
 def _stress(stress: str, compute: Callable[..., Outcome], *more: Schema, **needs: Need) -> Step:
     return step(
         name=f"shocked_assets_{stress}",
         description=f"The holdings revalued under the {stress.replace('_', ' ')} stress.",
         tables=[schemas.SHOCKED_ASSETS[stress], schemas.SHOCKED_HOLDINGS[stress], *more],
+        when=_AS_AN_INSURER if stress.startswith(("interest", "equity")) else None,
         portfolio=Bundle(
             stresses.Portfolio,
             values=Table("holding_values"),

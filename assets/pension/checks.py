@@ -8,7 +8,7 @@ import pandas as pd
 
 from chiusura.assets.best_estimate.decrements import age_shift
 from chiusura.assets.best_estimate.schemas import SEXES
-from chiusura.assets.common.findings import Finding, rows_where, unknown_names
+from chiusura.assets.common.findings import Finding, Refusal, rows_where, unknown_names
 from chiusura.assets.common.months import month_number, month_numbers
 from chiusura.assets.holdings.ratings import credit_quality_step
 from chiusura.assets.pension.blocks import TABLE_COLUMNS, Fund, completed
@@ -184,7 +184,10 @@ def check_model(settings: ModelSettings, history: pd.DataFrame, date: dt.date) -
         elif given and not dependent:
             remedy = f'Remove it, or set {joined}_copula to "gaussian" or "clayton".'
             yield wrong(key, f'With {joined}_copula = "{copula}" it has no effect.', remedy)
-    market_model(settings, history, date)
+    try:
+        market_model(settings, history, date)
+    except Refusal as refusal:
+        yield from refusal.findings
 
 
 def check_insurer_inputs(

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from chiusura.assets.best_estimate.schemas import AGE_SHIFTS, MORTALITY, POLICIES, REINSURANCE
+from chiusura.assets.best_estimate.schemas import AGE_SHIFTS, MORTALITY, REINSURANCE
 from chiusura.assets.capital.schemas import BALANCE_SHEET
 from chiusura.assets.capital.steps import DEFAULT_RULES, IS_INSURER, KIND
 from chiusura.assets.common.overrides import ADJUSTMENTS, SUPPLIED
@@ -29,7 +29,6 @@ from chiusura.assets.pension.settings import (
 )
 from chiusura.assets.pension.standard_formula import standard_formula
 from chiusura.assets.pension.stresses import Exposure
-from chiusura.assets.reserving.inputs import TRIANGLES
 from chiusura.assets.risk_margin.settings import RiskMarginSettings
 from chiusura.resources.steps import (
     Bundle,
@@ -198,13 +197,7 @@ CHECKS = [
     )(checks.check_model),
     check(
         when=IS_FUND,
-        tables=Bundle(
-            dict,
-            **{
-                str(schema.name): Input(schema)
-                for schema in (POLICIES, TRIANGLES, REINSURANCE, ADJUSTMENTS)
-            },
-        ),
+        tables=Bundle(dict, reinsurance=Input(REINSURANCE), adjustments=Input(ADJUSTMENTS)),
         supplied=Input(SUPPLIED),
         curve=Input(FINISHED_CURVE, ["up", "down"]),
         method=Setting(RiskMarginSettings, "method"),
