@@ -50,10 +50,10 @@ class Catalogue:
         names: list[str] = []
         for need in leaves(step.needs.values(), elsewhere=False):
             if isinstance(need, Table):
-                names.append(self.producers.get(need.name, ""))
+                names.append(self.producers[need.name])
             elif isinstance(need, Figures):
                 names.extend(need.steps)
-        return sorted(set(names) & set(self.steps))
+        return sorted(set(names))
 
     def lineage(self, step: Step) -> dict[str, Any]:
         """What a step reads, for a manifest: a later release may have other steps."""

@@ -24,6 +24,7 @@ from chiusura.resources.code import definition_digest, module_digest
 from chiusura.resources.digests import canonical_json, json_digest
 from chiusura.resources.frames import conform, empty
 from chiusura.resources.ledger.contents import Content
+from chiusura.resources.ledger.database import damaged
 from chiusura.resources.ledger.results import StepResult
 from chiusura.resources.ledger.store import Store
 from chiusura.resources.problems import BookError, Problem
@@ -101,8 +102,9 @@ class Evaluation:
         if name not in self._results:
             if self.reported is not None:
                 key = self.reported.get(name)
-                self._results[name] = self.workshop.store.results([key])[key] if key else None
+                self._results[name] = self._as_reported(name, key) if key else None
             else:
+                # A past run may name a step that this release no longer has.
                 step = catalogue().steps.get(name)
                 self._results[name] = self._evaluate(step) if step and self.applies(step) else None
         return self._results[name]
@@ -120,8 +122,6 @@ class Evaluation:
         return figures
 
     def table(self, name: str) -> pd.DataFrame:
-        if name not in catalogue().results:
-            return pd.DataFrame()
         content, schema = self._content(name), catalogue().results[name]
         return conform(self.workshop.store.frame(content), schema) if content else empty(schema)
 
@@ -229,14 +229,21 @@ class Evaluation:
         return self._others[key]
 
     def _content(self, name: str) -> Content | None:
-        result = self.result(catalogue().producers.get(name, ""))
+        result = self.result(catalogue().producers[name])
         digest = result.contents.get(name) if result else None
         return self.workshop.store.content(digest) if digest else None
 
+    def _as_reported(self, name: str, key: str) -> StepResult:
+        if not self._results and self.reported:
+            self.workshop.store.look_up(list(self.reported.values()))
+        if result := self.workshop.store.result(key):
+            return result
+        raise damaged(f"step {name}")
+
     def _evaluate(self, step: Step) -> StepResult:
         key, store = self.key(step), self.workshop.store
-        if stored := store.results([key]):
-            return stored[key]
+        if stored := store.result(key):
+            return stored
         outcome = self.call(step.compute, step.needs)
         if errors := [finding for finding in outcome.findings if finding.severity == "error"]:
             raise self._error(errors)
@@ -250,6 +257,4 @@ class Evaluation:
 
 
 def _narrowed(frame: pd.DataFrame, columns: Sequence[str] | None) -> pd.DataFrame:
-    if columns is not None and frame.columns.empty:
-        return pd.DataFrame(columns=list(columns))
     return frame if columns is None else frame[list(columns)]

@@ -14,7 +14,7 @@ from chiusura.pipelines.settings import BookSettings
 from chiusura.resources.book import File, Snapshot
 from chiusura.resources.code import module_digest
 from chiusura.resources.digests import json_digest
-from chiusura.resources.frames import conform, declared, empty, validate
+from chiusura.resources.frames import conform, declared, validate
 from chiusura.resources.ledger.contents import Content
 from chiusura.resources.ledger.store import Store
 from chiusura.resources.problems import BookError, Problem
@@ -62,7 +62,7 @@ class Inputs:
             self._contents[name] = (
                 self.store.content(self._parsed(name)["content"])
                 if self.paths(name)
-                else self.store.hold("inputs", schema, empty(schema))
+                else self.store.hold_empty("inputs", schema)
             )
         return self._contents[name]
 

@@ -11,8 +11,7 @@ from chiusura.pipelines.evaluation import Evaluation, Workshop
 from chiusura.resources.book import Book
 from chiusura.resources.digests import json_digest
 from chiusura.resources.extensions import load_extensions
-from chiusura.resources.ledger.database import scratch_ledger
-from chiusura.resources.ledger.store import Store
+from chiusura.resources.ledger.store import ScratchStore
 from chiusura.resources.problems import BookError, Problem
 from chiusura.resources.steps import Check
 
@@ -37,7 +36,7 @@ def inspect(evaluation: Evaluation) -> list[Problem]:
 
 def scratch_evaluations(book: Book, extensions: Sequence[Path] = ()) -> Iterator[Evaluation]:
     """Each of the book's dates in turn. The book's ledger is neither read nor written."""
-    workshop = Workshop(Store(scratch_ledger()), InTurn(), load_extensions(extensions))
+    workshop = Workshop(ScratchStore(), InTurn(), load_extensions(extensions))
     evaluation = None
     for date in book.dates():
         evaluation = Evaluation(workshop, book.snapshot(date), evaluation)

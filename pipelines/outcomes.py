@@ -4,16 +4,17 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-import pandas as pd
 from pandera.errors import SchemaErrors
 from pandera.pandas import DataFrameSchema
 
 from chiusura.assets.common.outcome import Figure, Outcome
-from chiusura.resources.frames import conform, empty, validate
+from chiusura.resources.frames import conform, validate
 from chiusura.resources.ledger.results import StepResult
 from chiusura.resources.ledger.store import Store
 from chiusura.resources.problems import BookError, Problem
 from chiusura.resources.steps import Step
+
+_CHECKED: set[str] = set()  # contents that have passed their schema
 
 
 def checked_result(step: Step, key: str, outcome: Outcome, store: Store) -> StepResult:
@@ -22,14 +23,13 @@ def checked_result(step: Step, key: str, outcome: Outcome, store: Store) -> Step
     )
     if undeclared:
         raise ValueError(f"Step {step.name} does not declare {sorted(undeclared)}.")
-    frames = [_checked_table(step, schema, outcome) for schema in step.tables]
     return StepResult(
         key,
         step.name,
         figures=[_checked_figure(step, figure) for figure in outcome.figures],
         tables=[
-            {"name": schema.name, "content": store.hold("results", schema, frame).digest}
-            for schema, frame in zip(step.tables, frames, strict=True)
+            {"name": schema.name, "content": _checked_table(step, schema, outcome, store)}
+            for schema in step.tables
         ],
         findings=[
             asdict(finding) | {"rows": [int(row) for row in finding.rows]}
@@ -39,11 +39,15 @@ def checked_result(step: Step, key: str, outcome: Outcome, store: Store) -> Step
     )
 
 
-def _checked_table(step: Step, schema: DataFrameSchema, outcome: Outcome) -> pd.DataFrame:
+def _checked_table(step: Step, schema: DataFrameSchema, outcome: Outcome, store: Store) -> str:
     given = outcome.tables.get(str(schema.name))
-    frame = empty(schema) if given is None else conform(given, schema)
+    if given is None:
+        return store.hold_empty("results", schema).digest
+    frame = conform(given, schema)
+    digest = store.hold("results", schema, frame).digest
     try:
-        validate(frame, schema)
+        if digest not in _CHECKED:
+            validate(frame, schema)
     except SchemaErrors as error:
         cases = error.failure_cases.drop_duplicates(["column", "check"]).head()
         failures = "; ".join(
@@ -51,7 +55,8 @@ def _checked_table(step: Step, schema: DataFrameSchema, outcome: Outcome) -> pd.
             for case in cases.itertuples()
         )
         raise _unsound(step, f"table {schema.name} ({failures})") from error
-    return frame
+    _CHECKED.add(digest)
+    return digest
 
 
 def _checked_figure(step: Step, figure: Figure) -> dict[str, Any]:

@@ -14,17 +14,6 @@ from chiusura.resources.problems import BookError, Problem
 from chiusura.resources.reading.sources import read_toml
 
 Model = TypeVar("Model", bound=BaseModel)
-_NOT_YET_DECLARED = {
-    "projection",
-    "curve",
-    "market",
-    "scenarios",
-    "capital",
-    "risk_margin",
-    "mcr",
-    "tax",
-    "ifrs17",
-}
 _PERCENTAGE = re.compile(r"\s*([-+]?\d+(?:[.,]\d+)?)\s*%\s*")
 
 
@@ -75,7 +64,6 @@ class BookSettings:
             top = {
                 key: value for key, value in self.given.items() if not key or key not in sections
             }
-            top = {key: value for key, value in top.items() if key not in _NOT_YET_DECLARED}
             given = self.given.get(name, {}) if name else top
             try:
                 self._sections[name] = model.model_validate(given)

@@ -11,7 +11,6 @@ import pyarrow as pa
 
 from chiusura.resources.canonical import ValueDigests
 from chiusura.resources.digests import json_digest
-from chiusura.resources.ledger.memos import find_memos, store_memos
 from chiusura.resources.ledger.store import Store
 
 Task = TypeVar("Task")
@@ -40,16 +39,16 @@ class RememberingRunner:
         self.reused = 0
 
     def map(self, work: Callable[[Task], Arrays], tasks: Sequence[Task]) -> list[Arrays]:
+        if not tasks:
+            return []
         digests = ValueDigests()
         keys = [json_digest(digests.of(work), digests.of(task)) for task in tasks]
-        results = {
-            key: _unpack(value) for key, value in find_memos(self._store.ledger, keys).items()
-        }
+        results = {key: _unpack(value) for key, value in self._store.blocks(keys).items()}
         missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in results}
         packed = {}
         for key, arrays in zip(missing, self._mapper(work, list(missing.values())), strict=True):
             results[key], packed[key] = arrays, _pack(arrays)
-        store_memos(self._store.ledger, packed)
+        self._store.keep_blocks(packed)
         self.done += len(missing)
         self.reused += len(tasks) - len(missing)
         return [results[key] for key in keys]

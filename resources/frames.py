@@ -1,5 +1,6 @@
 """Bringing a DataFrame to the exact shape of its schema, and checking it."""
 
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -17,9 +18,7 @@ def key_of(schema: DataFrameSchema) -> list[str]:
 
 
 def empty(schema: DataFrameSchema) -> pd.DataFrame:
-    return pd.DataFrame(
-        {name: pd.Series(dtype=column["dtype"]) for name, column in declared(schema).items()}
-    )
+    return _empty(tuple(_types(schema))).copy(deep=False)
 
 
 def conform(frame: pd.DataFrame, schema: DataFrameSchema) -> pd.DataFrame:
@@ -27,7 +26,9 @@ def conform(frame: pd.DataFrame, schema: DataFrameSchema) -> pd.DataFrame:
 
     An absent column takes its default. Blanks in a column that is there stay, for `validate`.
     """
-    frame = frame.reset_index(drop=True)
+    frame, wanted = frame.reset_index(drop=True), _types(schema)
+    if list(zip(frame.columns, frame.dtypes, strict=True))[: len(wanted)] == wanted:
+        return frame
     columns = {}
     for name, column in declared(schema).items():
         if name in frame:
@@ -42,3 +43,15 @@ def validate(frame: pd.DataFrame, schema: DataFrameSchema) -> None:
     """Raise pandera's SchemaErrors, whatever the environment says about validation."""
     with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
         schema.validate(frame, lazy=True, inplace=True)
+
+
+def _types(schema: DataFrameSchema) -> list[tuple[str, Any]]:
+    return [(name, _dtype(column["dtype"])) for name, column in declared(schema).items()]
+
+
+_dtype = cache(pd.api.types.pandas_dtype)
+
+
+@cache
+def _empty(types: tuple[tuple[str, Any], ...]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in types})

@@ -10,8 +10,7 @@ from chiusura.pipelines.evaluation import Evaluation, Workshop
 from chiusura.pipelines.inspection import inspect, require_sound
 from chiusura.resources.book import Book
 from chiusura.resources.compute import RememberingRunner, on_threads
-from chiusura.resources.ledger.database import scratch_ledger
-from chiusura.resources.ledger.store import Store
+from chiusura.resources.ledger.store import ScratchStore
 from tests.paths import EXAMPLES
 
 
@@ -34,7 +33,7 @@ def example(name, folder):
 
 
 def new_workshop(extensions=(), workers=1):
-    store = Store(scratch_ledger())
+    store = ScratchStore()
     return Workshop(store, RememberingRunner(store, on_threads(workers)), extensions)
 
 

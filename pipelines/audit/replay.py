@@ -14,9 +14,9 @@ from chiusura.pipelines.inspection import inspect, require_sound
 from chiusura.pipelines.run_tables import RunTables
 from chiusura.resources.code import processor, versions
 from chiusura.resources.compute import RememberingRunner, on_threads
-from chiusura.resources.ledger.database import Ledger, scratch_ledger
+from chiusura.resources.ledger.database import Ledger
 from chiusura.resources.ledger.manifests import Chain, Manifest
-from chiusura.resources.ledger.store import Store
+from chiusura.resources.ledger.store import ScratchStore, Store
 
 # Rounding allowed on another version or platform: a share of the amount itself, plus a share of
 # the run's largest figure, since a small amount is often the difference of two large ones.
@@ -44,7 +44,7 @@ def replay(
     ledger: Ledger, run: Manifest, extensions: Sequence[Path], workers: int | None
 ) -> Replay:
     """Every step again, in an empty ledger. The opening run is an input, taken as reported."""
-    scratch = Store(scratch_ledger())
+    scratch = ScratchStore()
     runner = RememberingRunner(scratch, on_threads(workers))
     fresh = Workshop(scratch, runner, extensions_of([run], extensions))
     past = recorded(replace(fresh, store=Store(ledger)), Chain(ledger), run)

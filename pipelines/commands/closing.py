@@ -2,16 +2,18 @@
 
 import sys
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from chiusura.pipelines.commands import options
+from chiusura.pipelines.commands.frames import print_frame, records_of
 from chiusura.pipelines.commands.runs import open_run
 from chiusura.pipelines.commands.summary import print_notes, print_summary
-from chiusura.pipelines.commands.terminal import print_json, print_problems, print_table
+from chiusura.pipelines.commands.terminal import print_json, print_problems
 
 commands = typer.Typer()
+_ROWS_SHOWN = 2000
 
 
 class Format(StrEnum):
@@ -78,26 +80,11 @@ def show(
             frame = pd.DataFrame(tables.row_counts().items(), columns=["table", "rows"])
         else:
             frame = tables.table(table)
-    for name in frame.select_dtypes("datetime"):
-        frame[name] = frame[name].dt.strftime("%Y-%m-%d")
     if form is Format.csv:
-        frame.to_csv(sys.stdout, index=False, lineterminator="\n")
-        return
-    records = frame.astype(object).where(frame.notna(), None)
-    if form is Format.json:
-        print_json(records.to_dict("records"))
-        return
-    shown = records.head(_ROWS_SHOWN)
-    numeric = [place for place, name in enumerate(frame) if frame[name].dtype.kind in "fi"]
-    print_table(list(frame), [[_cell(cell) for cell in row] for row in shown.to_numpy()], numeric)
-    if len(shown) < len(frame):
-        print(f"… and {len(frame) - len(shown):,} more rows. --format csv prints them all.")
-
-
-_ROWS_SHOWN = 2000
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:z,.2f}" if abs(value) >= 100 else f"{value:z.6f}".rstrip("0").rstrip(".")
-    return "" if value is None else str(value)
+        frame.to_csv(sys.stdout, index=False, lineterminator="\n", date_format="%Y-%m-%d")
+    elif form is Format.json:
+        print_json(records_of(frame))
+    else:
+        print_frame(frame.head(_ROWS_SHOWN))
+        if len(frame) > _ROWS_SHOWN:
+            print(f"… and {len(frame) - _ROWS_SHOWN:,} more rows. --format csv prints them all.")

@@ -2,11 +2,13 @@
 
 import textwrap
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from chiusura.pipelines.commands import options
+from chiusura.pipelines.commands.frames import print_frame, records_of
 from chiusura.pipelines.commands.runs import open_run
 from chiusura.pipelines.commands.terminal import console, figure_text, print_json
 from chiusura.resources.problems import BookError, Problem
@@ -19,22 +21,45 @@ _WIDTH = 100
 def explain(
     book: options.BookPath,
     figure: Annotated[str | None, typer.Argument(help="Such as ratio.scr.")] = None,
+    policy: Annotated[str | None, typer.Option(help="A policy_id, to project it.")] = None,
     date: options.Date = None,
     run: options.RunId = None,
     depth: Annotated[int, typer.Option(min=0, help="How many levels of parts to open.")] = 3,
+    extension: options.Extensions = None,
     as_json: options.AsJson = False,
 ) -> None:
     """A figure's formula, article, parts and source files, or one policy's projection."""
     from chiusura.pipelines.audit.explanation import explain as explanation_of
 
-    if figure is None:
-        raise BookError(Problem("There is nothing to explain.", "Give a figure, or --policy."))
+    if policy is not None and figure is None:
+        _explain_policy(book, policy, date, run, extension or [], as_json)
+        return
+    if figure is None or policy is not None:
+        raise BookError(Problem("Explain one thing at a time.", "Give a figure, or --policy."))
     with open_run(book, date, run) as (ledger, manifest):
         explanation = explanation_of(ledger, manifest, figure, depth)
     if as_json:
         print_json(explanation)
     else:
         console().print("\n".join(_lines(explanation)))
+
+
+def _explain_policy(
+    book: Path, policy: str, date: str | None, run: str | None, paths: list[Path], as_json: bool
+) -> None:
+    from chiusura.pipelines.audit.policy import project_policy
+
+    with open_run(book, date, run) as (ledger, manifest):
+        values, steps = project_policy(ledger, manifest, policy, paths)
+    if as_json:
+        print_json({"run": manifest.id, "recorded": values, "steps": records_of(steps)})
+        return
+    print(f"Run {manifest.id} of {manifest.date}, on the central scenario\n")
+    print_frame(steps)
+    print(f"\nThe present values add up to {steps['present_value'].sum():,.2f}.")
+    print("The run recorded, with the policy's share of overhead:")
+    for name in ("deterministic", "tvog", "total"):
+        print(f"  {name} = {values[name]:,.2f}")
 
 
 def _lines(explanation: dict[str, Any]) -> Iterator[str]:

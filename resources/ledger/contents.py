@@ -84,7 +84,7 @@ def store_content(ledger: Ledger, content: Content, frame: pd.DataFrame, key: li
         for chunk in chunks
     ]
     sql = "SELECT digest, chunk FROM chunks WHERE digest IN (SELECT unnest(?))"
-    numbers = dict(ledger.rows(sql, digests))
+    numbers = dict(ledger.rows(sql, digests)) if len(chunks) > 1 else {}
     [(last,)] = ledger.rows("SELECT coalesce(max(chunk), 0) FROM chunks")
     new = {key: chunk for key, chunk in zip(digests, chunks, strict=True) if key not in numbers}
     numbers |= {digest: last + place for place, digest in enumerate(new, 1)}
@@ -102,7 +102,8 @@ def store_content(ledger: Ledger, content: Content, frame: pd.DataFrame, key: li
 
 
 def load_rows(ledger: Ledger, content: Content) -> pa.Table:
-    columns = ", ".join(f"stored.{quoted(name)}" for name in _stored_names(ledger, content))
+    names = _stored_names(_types_in(ledger, content), content)
+    columns = ", ".join(f"stored.{quoted(name)}" for name in names)
     sql = query("content_rows").format(columns=columns, table=content.table)
     rows = ledger.connection.sql(sql, params=[content.digest]).to_arrow_table()
     return rows.rename_columns([column.name for column in content.columns])
@@ -129,9 +130,8 @@ def _types_in(ledger: Ledger, content: Content) -> dict[str, str]:
     return {column[0].lower(): str(column[1]) for column in described}
 
 
-def _stored_names(ledger: Ledger, content: Content) -> list[str]:
+def _stored_names(types: dict[str, str], content: Content) -> list[str]:
     """A column keeps its name, unless an earlier version took that name for another type."""
-    types = _types_in(ledger, content)
     return [
         name if types.get(name.lower(), _SQL_TYPES[kind]) == _SQL_TYPES[kind] else f"{name}__{kind}"
         for name, kind, _ in content.columns
@@ -145,7 +145,7 @@ def _add_columns(ledger: Ledger, content: Content) -> list[str]:
         f"CREATE TABLE IF NOT EXISTS {content.table} (_chunk BIGINT, _row INTEGER, {columns})"
     )
     types = _types_in(ledger, content)
-    names = _stored_names(ledger, content)
+    names = _stored_names(types, content)
     for name, column in zip(names, content.columns, strict=True):
         if name.lower() not in types:
             definition = f"{quoted(name)} {_SQL_TYPES[column.kind]}"

@@ -1,7 +1,7 @@
 """A ledger as a close uses it: frames kept at hand, and inputs held back until they are sound."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -9,9 +9,9 @@ from pandera.pandas import DataFrameSchema
 
 from chiusura.resources.book import File
 from chiusura.resources.digests import bytes_digest, canonical_json
-from chiusura.resources.frames import key_of
+from chiusura.resources.frames import empty, key_of
 from chiusura.resources.ledger.contents import Content, find_content, load_content, store_content
-from chiusura.resources.ledger.database import Ledger, damaged
+from chiusura.resources.ledger.database import Ledger, damaged, scratch_ledger
 from chiusura.resources.ledger.files import has_file, load_file, store_file
 from chiusura.resources.ledger.memos import find_memos, store_memos
 from chiusura.resources.ledger.results import StepResult, sound_results, store_result
@@ -23,16 +23,26 @@ class Store:
         self._contents: dict[str, Content] = {}
         self._frames: dict[str, pd.DataFrame] = {}
         self._unwritten: dict[str, list[str]] = {}  # each content's key columns
+        self._written: set[str] = set()
         self._memos: dict[str, bytes] = {}
         self._unwritten_memos: dict[str, bytes] = {}
+        self._results: dict[str, StepResult] = {}
+        self._empty: dict[tuple[str, str], Content] = {}
 
     def hold(self, side: str, schema: DataFrameSchema, frame: pd.DataFrame) -> Content:
         """Name a frame by its values, and keep it in memory."""
         content = Content.of(side, str(schema.name), frame)
         self._contents[content.digest] = content
         self._frames[content.digest] = frame
-        self._unwritten[content.digest] = key_of(schema)
+        if content.digest not in self._written:
+            self._unwritten[content.digest] = key_of(schema)
         return content
+
+    def hold_empty(self, side: str, schema: DataFrameSchema) -> Content:
+        place = side, str(schema.name)
+        if place not in self._empty:
+            self._empty[place] = self.hold(side, schema, empty(schema))
+        return self._empty[place]
 
     def find(self, digest: str) -> Content | None:
         if digest not in self._contents and (content := find_content(self.ledger, digest)):
@@ -62,8 +72,20 @@ class Store:
 
         return File(digest, read)
 
-    def results(self, keys: Sequence[str]) -> dict[str, StepResult]:
-        return sound_results(self.ledger, keys)
+    def result(self, key: str) -> StepResult | None:
+        if key not in self._results:
+            self.look_up([key])
+        return self._results.get(key)
+
+    def look_up(self, keys: Sequence[str]) -> None:
+        """Fetch several steps' results at once, ahead of `result`."""
+        self._results |= sound_results(self.ledger, keys)
+
+    def blocks(self, keys: Sequence[str]) -> dict[str, bytes]:
+        return find_memos(self.ledger, keys)
+
+    def keep_blocks(self, blocks: Mapping[str, bytes]) -> None:
+        store_memos(self.ledger, blocks)
 
     def recall(self, key: str) -> Any:
         if key not in self._memos:
@@ -83,6 +105,7 @@ class Store:
         with self.ledger.transaction():
             self._write(result.contents.values())
             store_result(self.ledger, result)
+        self._results[result.key] = result
 
     def keep_inputs(self, files: Iterable[File], contents: Iterable[str]) -> None:
         with self.ledger.transaction():
@@ -105,3 +128,27 @@ class Store:
             if digest in self._unwritten:
                 content, frame = self._contents[digest], self._frames[digest]
                 store_content(self.ledger, content, frame, self._unwritten.pop(digest))
+                self._written.add(digest)
+
+
+class ScratchStore(Store):
+    """Starts from nothing, and keeps everything in memory."""
+
+    def __init__(self) -> None:
+        super().__init__(scratch_ledger())
+        self._blocks: dict[str, bytes] = {}
+
+    def look_up(self, keys: Sequence[str]) -> None:
+        pass
+
+    def recall(self, key: str) -> Any:
+        return super().recall(key) if key in self._memos else None
+
+    def blocks(self, keys: Sequence[str]) -> dict[str, bytes]:
+        return {key: self._blocks[key] for key in keys if key in self._blocks}
+
+    def keep_blocks(self, blocks: Mapping[str, bytes]) -> None:
+        self._blocks |= blocks
+
+    def keep_result(self, result: StepResult) -> None:
+        self._results[result.key] = result

@@ -168,6 +168,16 @@ def test_explain_walks_from_the_ratio_to_the_files(book):
     assert "mortality.csv" not in command("explain", book, "assets.holdings").out
 
 
+def test_explain_projects_one_policy_from_the_ledger_alone(book, first_close):
+    delete_inputs(book)
+    found = command("explain", book, "--policy", "U1", "--json").json
+    assert len(found["steps"]) == 8  # yearly, from 2025 to 2033
+    value = sum(step["present_value"] for step in found["steps"])
+    assert value == pytest.approx(first_close["figures"]["bel.product.unit"])
+    assert f"{value:,.2f}" in command("explain", book, "--policy", "U1").out
+    assert command("explain", book, "--policy", "U9").status == 2
+
+
 def test_a_manual_adjustment_shows_in_every_total_that_it_reaches(book, first_close):
     rows = """
         adjustment_id,target,product,amount,author,reason
