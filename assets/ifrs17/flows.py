@@ -20,7 +20,9 @@ INVESTMENT_COMPONENTS = ("death_accounts", "surrenders", "maturities")
 BENEFITS = (*CLAIMS, *INVESTMENT_COMPONENTS)
 OUTFLOWS = (*BENEFITS, "expenses")
 AMOUNTS = ("premiums", "commissions", *OUTFLOWS, "other_expenses", "risk_release")
-UNITS = ("opening_units", "coverage_units", "units_died", "units_lapsed", "stated_capital")
+UNITS = ("opening_units", "coverage_units", "units_died", "units_lapsed")
+# No cash flows themselves, but what coverage units and the risk adjustment are made from.
+MEASURES = (*UNITS, "overhead", "stated_capital")
 _INSTANT = 1e-9
 # The length of a step that only pays the maturities due at time 0, which are still to come.
 MOMENT = 1e-8
@@ -73,7 +75,7 @@ def with_unpaid_maturities(expected: pd.DataFrame, now: pd.DataFrame, size: int)
         summed(cells, expected["maturities"] * due, size),
     )
     unpaid = expected["maturities"] * due * np.clip(share, 0.0, 1.0)[cells]
-    nothing = dict.fromkeys((*AMOUNTS, *UNITS, "fund_growth"), 0.0)
+    nothing = dict.fromkeys((*AMOUNTS, *MEASURES, "fund_growth"), 0.0)
     later = expected.assign(**nothing).assign(start=0.0, end=MOMENT, maturities=unpaid)
     paid = expected.assign(maturities=expected["maturities"] - unpaid)
     return pd.concat([paid, later[unpaid != 0]], ignore_index=True)

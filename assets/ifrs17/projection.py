@@ -52,6 +52,8 @@ class Projector:
                 **{name: projected[name].to_numpy(float) for name in _AS_PROJECTED},
                 **{name: projected[name].to_numpy(float) * (end > 0) for name in UNITS},
                 "expenses": expenses * self.attributable,
+                "overhead": projected["overhead"].to_numpy(float) * self.attributable,
+                "stated_capital": projected["stated_capital"].to_numpy(float),
                 "other_expenses": expenses * (1 - self.attributable),
                 "risk_release": 0.0,
             }
@@ -64,8 +66,19 @@ class Projector:
 
     def _with_external_cover(self, valuation: Valuation) -> pd.DataFrame:
         flows, others = valuation.cash_flows, valuation.external_flows
-        own = flows[~flows["product"].isin(self.basis.external_products)].assign(stated_capital=0.0)
+        own = flows[~flows["product"].isin(self.basis.external_products)]
+        own = self._with_partial_surrenders(own).assign(stated_capital=0.0)
         others = others.assign(group=valuation.groups.index.take(others["group"].to_numpy(int)))
         covered = with_cover(others, self.basis, self.with_accounts, self.correlation)
         numbers = own.drop(columns="product")
         return pd.concat([numbers, *covered], ignore_index=True)[numbers.columns].fillna(0.0)
+
+    def _with_partial_surrenders(self, flows: pd.DataFrame) -> pd.DataFrame:
+        """They end cover as full ones do, and the engine counts exits on what they leave."""
+        rates = self.basis.products.set_index("product")["partial_surrender_rate"]
+        taken = flows["product"].map(rates).astype(float) * (flows["account"] > 0)
+        growth = np.maximum(1 - taken, 1e-9) ** (flows["start"] - flows["end"])
+        return flows.assign(
+            units_died=flows["units_died"] * growth,
+            units_lapsed=flows["units_lapsed"] * growth + flows["account"] * (growth - 1),
+        )

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.common.months import Floats, Integers
-from chiusura.assets.ifrs17.flows import AMOUNTS, UNITS, Discount, quotient, summed
+from chiusura.assets.ifrs17.flows import AMOUNTS, MEASURES, Discount, quotient, summed
 
 _RUNNING = ("claims", "expenses", "other_expenses", "risk_release")
 
@@ -66,7 +66,7 @@ class NewContracts:
         """The months since issue as rows of the cash flows. `cells` is each contract's cell."""
         elapsed = self._column("elapsed")
         months = int(elapsed.max(initial=0)) + 1
-        grid = {item: np.zeros((size, months)) for item in (*AMOUNTS, *UNITS, "fund_growth")}
+        grid = {item: np.zeros((size, months)) for item in (*AMOUNTS, *MEASURES, "fund_growth")}
 
         def spread(ago: Integers, amounts: Floats) -> Floats:
             return summed(cells * months + ago, amounts, size * months).reshape(size, months)

@@ -8,8 +8,8 @@ from chiusura.assets.ifrs17.flows import (
     AMOUNTS,
     AT_START,
     BENEFITS,
+    MEASURES,
     MOMENT,
-    UNITS,
     Discount,
     discounted,
     net,
@@ -58,7 +58,7 @@ def _ceded_rows(
     for item in BENEFITS:
         held[item] = -gross[item] * ratio(item)
     held["risk_release"] = -gross["risk_release"] * share
-    for item in UNITS:
+    for item in MEASURES:
         held[item] = gross[item] * share
     kept = ceded.groupby("end")[["kept", "kept_at_start"]].mean().reindex(gross["end"]).fillna(1.0)
     lost = {

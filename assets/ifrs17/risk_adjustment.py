@@ -15,7 +15,7 @@ from chiusura.assets.capital.aggregation import Correlation, Correlations, aggre
 from chiusura.assets.common.months import Floats, Integers
 from chiusura.assets.ifrs17.flows import (
     AMOUNTS,
-    UNITS,
+    MEASURES,
     Discount,
     discounted,
     lengths,
@@ -101,7 +101,7 @@ def capital_today(flows: pd.DataFrame, discount: Discount, risk: RiskBasis, size
 
 def _exposed(flows: pd.DataFrame, discount: Discount) -> dict[str, Floats]:
     """Discounted amounts, without those that are due at once and so bear no risk."""
-    at_risk, values = lengths(flows) > 0, discounted(flows, discount, (*AMOUNTS, *UNITS))
+    at_risk, values = lengths(flows) > 0, discounted(flows, discount, (*AMOUNTS, *MEASURES))
     return {item: value * at_risk for item, value in values.items()}
 
 
@@ -124,7 +124,8 @@ def _capital(values: dict[str, Floats], steps: _Steps, risk: RiskBasis) -> Float
     """Capital at the start of each step, in today's money."""
     step = {item: steps.total(value) for item, value in values.items()}
     stress = risk.stresses
-    liability = steps.onwards(net(step))
+    # An exit saves no overhead.
+    liability = steps.onwards(net(step) - step["overhead"])
     per_unit = quotient(steps.following(liability) + step["maturities"], step["coverage_units"])
 
     def strain(paid: str, units: str) -> Floats:

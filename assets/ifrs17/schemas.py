@@ -115,6 +115,7 @@ CASH_FLOWS = table(
         "commissions": amount("Acquisition cash flows."),
         "annuities": amount("Annuities and disability income."),
         "expenses": amount("Attributable expenses and overhead."),
+        "overhead": amount("The overhead among them."),
         "other_expenses": amount("Expenses outside the fulfilment cash flows."),
         "claims": amount("The insurance part of death benefits.", sources=_PROJECTED),
         "death_accounts": amount("The rest of them."),

@@ -80,7 +80,9 @@ def transition(span: Span, rows: pd.DataFrame, curves: pd.DataFrame) -> Transiti
     estimated = ~is_given & np.where(present, held | (not at_fair_value), paying)
     estimated &= (groups["model"] != "none").to_numpy(bool)
     names = groups["group"].to_numpy()
-    findings = _findings(names[estimated], names[unlocked & is_given], unmatched)
+    findings = _findings(
+        names[estimated & ~held], names[estimated & held], names[unlocked & is_given], unmatched
+    )
     return Transition(balances, locked, list(findings))
 
 
@@ -153,7 +155,7 @@ def _locked_in(
 
 
 def _findings(
-    estimated: np.ndarray, unlocked: np.ndarray, unmatched: Sequence[str]
+    estimated: np.ndarray, mirrored: np.ndarray, unlocked: np.ndarray, unmatched: Sequence[str]
 ) -> Iterator[Finding]:
     for names, message, remedy in (
         (
@@ -161,6 +163,12 @@ def _findings(
             "There is no opening CSM for {}. It is estimated as the local reserve less the "
             "fulfilment cash flows, which is none of the standard's transition methods.",
             "Give ifrs17_opening, or set ifrs17.fair_value_cost_of_capital.",
+        ),
+        (
+            mirrored,
+            "There is no opening CSM for the reinsurance {}. It is set so that the asset is the "
+            "ceded share of the underlying liability.",
+            "Give rows with a treaty in ifrs17_opening.",
         ),
         (
             unlocked,
