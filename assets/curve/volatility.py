@@ -14,6 +14,14 @@ NOTHING_PUBLISHED = Finding(
     "company",
     "curve.volatility_adjustment",
 )
+_NOT_RESTATED = Finding(
+    "warning",
+    "The volatility adjustment is used as given, though this regime computes it in another way "
+    "than the one in force at the date.",
+    "To have it computed, set it to true and give curve.risk_corrected_spread.",
+    "company",
+    "curve.volatility_adjustment",
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,11 @@ def volatility_adjustment(
     if settings.volatility_adjustment is False:
         return Adjustment(0.0, "The company does not use the volatility adjustment.")
     if settings.volatility_adjustment is not True:
-        return Adjustment(settings.volatility_adjustment, "As given in company.toml.")
+        another_law = rules.application_ratio != rules.published_ratio
+        findings = [_NOT_RESTATED] if another_law and settings.volatility_adjustment else []
+        return Adjustment(
+            settings.volatility_adjustment, "As given in company.toml.", findings=findings
+        )
     if settings.risk_corrected_spread is not None:
         return _from_spreads(settings.risk_corrected_spread, settings, rules, ratio)
     if published is None:

@@ -10,7 +10,7 @@ from chiusura.resources import regulation
 
 def adjustment(regime, published=None, ratio=1.0, date=dt.date(2025, 12, 31), **settings):
     rules = VolatilityRules(**regulation.values("volatility_adjustment", date, regime))
-    given = CurveSettings(volatility_adjustment=True, **settings)
+    given = CurveSettings(**{"volatility_adjustment": True, **settings})
     return volatility_adjustment(given, rules, published, ratio)
 
 
@@ -43,3 +43,10 @@ def test_a_published_adjustment_is_restated_for_2027_with_a_warning():
     found = adjustment("2027", published=0.0026, ratio=0.5)
     assert found.value == 0.0017
     assert "assumed to be 0.400%" in found.findings[0].message
+
+
+def test_a_given_rate_is_kept_under_another_regime_with_a_warning():
+    kept = adjustment("2027", volatility_adjustment=0.0014)
+    assert kept.value == 0.0014
+    assert "used as given" in kept.findings[0].message
+    assert not adjustment("2019", volatility_adjustment=0.0014).findings
