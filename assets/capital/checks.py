@@ -141,9 +141,17 @@ def check_counterparties(counterparties: pd.DataFrame) -> Iterator[Finding]:
 
 
 def check_ring_fencing(
-    fenced: pd.DataFrame, funds: pd.DataFrame, supplied: pd.DataFrame
+    fenced: pd.DataFrame, funds: pd.DataFrame, products: pd.DataFrame, supplied: pd.DataFrame
 ) -> Iterator[Finding]:
     yield from unknown_names(fenced["fund"], funds["fund"].tolist(), "ring_fenced_funds", "funds")
+    hybrids = products[products["kind"] == "hybrid"]
+    yield from rows_where(
+        fenced["fund"].isin([*hybrids["fund"], *hybrids["unit_fund"]]),
+        "ring_fenced_funds",
+        "fund",
+        "A hybrid product invests in this fund and in another, and its charges cannot be split.",
+        "Value the hybrid's two parts as two products, or remove the row.",
+    )
     yield from rows_where(
         ~supplied["figure"].str.startswith((*_NONLIFE, "scr.operational")),
         "supplied",

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from chiusura.assets.best_estimate.schemas import PRODUCTS
 from chiusura.assets.capital import steps as capital
 from chiusura.assets.capital.checks import check_ring_fencing
 from chiusura.assets.capital.concentration.exposures import concentration
@@ -47,5 +48,9 @@ ring_fencing = step(
 )(notional.ring_fencing_outcome)
 
 ring_fenced_funds = check(
-    when=_FENCED, fenced=_LISTED, funds=capital.FUND_KINDS, supplied=Input(SUPPLIED)
+    when=_FENCED,
+    fenced=_LISTED,
+    funds=capital.FUND_KINDS,
+    products=Input(PRODUCTS, ["kind", "fund", "unit_fund"]),
+    supplied=Input(SUPPLIED),
 )(check_ring_fencing)
