@@ -57,8 +57,12 @@ _common_workshop = cache(new_workshop)
 
 
 def evaluate_reusing(folder, regime=None):
-    """`evaluate` on a ledger that all such calls share, so that alike steps run once."""
-    return evaluate(folder, regime=regime, workshop=_common_workshop())
+    """The graph of a sound book of one date, without the checks.
+
+    All such calls share a ledger, so that alike steps run once.
+    """
+    book = Book(folder)
+    return Evaluation(_common_workshop(), book.snapshot(book.choose_date(None)), None, regime)
 
 
 def problems(folder, date=None):

@@ -7,7 +7,8 @@ import pytest
 from chiusura.assets.holdings.schedule import coupon_schedule
 from chiusura.resources.problems import BookError
 from tests.assets.curve.cases import flat, said
-from tests.assets.holdings.cases import changes, holding, valued, values_of
+from tests.assets.holdings.cases import changes, holding, holdings_book, valued, values_of
+from tests.books import evaluate
 
 FIVE_YEARS = {"nominal": 100, "maturity_date": "2030-12-31"}
 UP = 0.03 * (1 + np.array([0.70, 0.70, 0.64, 0.59, 0.55]))
@@ -86,7 +87,7 @@ def test_what_is_assumed_about_an_incomplete_bond_is_said(tmp_path):
 
 def test_a_curve_that_ends_too_soon_points_to_market_rates(tmp_path):
     with pytest.raises(BookError, match=r"row 2.*ends at 4 years.*market_rates"):
-        values_of(valued(tmp_path, [holding("A", "loan", **FIVE_YEARS)], curve=flat(0.03, 4)))
+        evaluate(holdings_book(tmp_path, [holding("A", "loan", **FIVE_YEARS)], curve=flat(0.03, 4)))
 
 
 def test_a_foreign_bond_is_shocked_on_its_own_curve_or_else_is_a_gap(tmp_path):

@@ -41,7 +41,7 @@ def test_rounded_weights_lose_no_value(tmp_path):
 
 def test_a_fund_that_holds_itself_is_refused(tmp_path):
     with pytest.raises(BookError, match="its own units"):
-        valued(tmp_path, UNITS, look_through=HEADING + "F,F,investment_fund,1,,,,,")
+        values_of(valued(tmp_path, UNITS, look_through=HEADING + "F,F,investment_fund,1,,,,,"))
 
 
 @needs_public_data

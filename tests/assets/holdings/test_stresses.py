@@ -7,7 +7,7 @@ from chiusura.assets.capital.concentration.steps import CONCENTRATION_NEEDS
 from chiusura.assets.holdings.schemas import MARKET_STRESSES
 from chiusura.resources.problems import BookError
 from tests.assets.holdings.cases import changes, holding, holdings_book, valued
-from tests.books import evaluate_reusing, problems, write_book
+from tests.books import evaluate, evaluate_reusing, problems, write_book
 from tests.paths import PUBLIC, needs_public_data
 
 TYPE_1 = {"equity": 39 + 5, "strategic_equity": 22, "long_term_equity": 22}
@@ -44,7 +44,11 @@ def test_the_symmetric_adjustment_keeps_to_the_regime_s_corridor(tmp_path, regim
 
 def test_a_file_of_symmetric_adjustments_must_reach_the_date(tmp_path):
     with pytest.raises(BookError, match="miss 2025-12-31"):
-        valued(tmp_path, SHARES, symmetric_adjustments="date,adjustment\n2025-11-30,0.05")
+        evaluate(
+            holdings_book(
+                tmp_path, SHARES, symmetric_adjustments="date,adjustment\n2025-11-30,0.05"
+            )
+        )
 
 
 @needs_public_data
