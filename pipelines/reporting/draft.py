@@ -19,7 +19,7 @@ _UNITS = (
     (0.0, 1.0, "units", 2),
 )
 _SIZES = ("assets.total", "assets.holdings", "bel.total", "pension.best_estimate")
-_YEARS_SHOWN = 60
+_YEARS_SHOWN = 100
 _NEGLIGIBLE = 0.002
 
 

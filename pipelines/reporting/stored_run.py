@@ -1,13 +1,15 @@
 """All that the ledger knows of one run: its results, its standing and the studies of it."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cache, cached_property
 
 import pandas as pd
 
 from chiusura.assets.reports import layout
+from chiusura.pipelines.catalogue import catalogue
 from chiusura.pipelines.reporting.language import FOLDER
 from chiusura.pipelines.run_tables import RunTables
+from chiusura.resources.frames import empty
 from chiusura.resources.ledger.database import Ledger
 from chiusura.resources.ledger.manifests import Chain, Manifest
 from chiusura.resources.ledger.results import overrides_reaching
@@ -15,6 +17,7 @@ from chiusura.resources.ledger.results import overrides_reaching
 Place = tuple[str, str, str]  # a template, a row and a column
 
 
+@cache
 def layouts() -> dict[str, layout.Template]:
     paths = {name: FOLDER.parent / layout.FOLDER / f"{name}.csv" for name in layout.FILES}
     return layout.read_layouts(**{name: path.read_text("utf-8") for name, path in paths.items()})
@@ -46,8 +49,11 @@ class StoredRun:
         return self.chain.attached(kind, self.manifest)
 
     def table(self, name: str) -> pd.DataFrame:
-        """Empty, and without columns, if the run has no such table."""
-        return self.tables.table(name) if self.tables.has(name) else pd.DataFrame()
+        """Empty if the step or the input does not apply to the book."""
+        if self.tables.has(name):
+            return self.tables.table(name)
+        known = catalogue().inputs if name.startswith("book/") else catalogue().results
+        return empty(known[name.removeprefix("book/")])
 
     def origins(self, figures: Iterable[str]) -> tuple[str, ...]:
         """Which of `manual` and `supplied` reach any of these figures."""

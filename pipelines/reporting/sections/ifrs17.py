@@ -54,7 +54,7 @@ def _margin(draft: Draft) -> Grid:
 
 def _statement(draft: Draft, name: str) -> Iterator[Row]:
     table = draft.run.table(name)
-    for line in table.sort_values("position").itertuples() if len(table) else ():
+    for line in table.sort_values("position").itertuples():
         if line.amount or line.line == "profit":
             cell = draft.amount(line.amount, _BEHIND.get(line.line, f"ifrs17.{line.line}"))
             yield Row(draft.name(name, line.line), [cell], "total" if line.total else "")

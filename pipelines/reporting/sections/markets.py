@@ -45,7 +45,7 @@ def _curves(draft: Draft) -> Iterator[Chart]:
 
 def _fans(draft: Draft) -> Iterator[Chart]:
     table = draft.run.table("scenario_percentiles")
-    for variable, (scale, suffix) in _FANS.items() if len(table) else ():
+    for variable, (scale, suffix) in _FANS.items():
         rows = table[(table["variable"] == variable) & (table["time"] <= _FAN_YEARS)]
         if len(rows) < 2:
             continue
@@ -65,7 +65,7 @@ def _fans(draft: Draft) -> Iterator[Chart]:
 def _investments(draft: Draft) -> Grid:
     holdings = draft.run.table("holding_values")
     rows = []
-    if len(holdings) and (total := holdings["market_value"].sum()):
+    if total := holdings["market_value"].sum():
         classes = holdings.groupby("asset_class")[["market_value", "book_value"]].sum()
         for name, value, book in classes.sort_values("market_value", ascending=False).itertuples():
             cells = [draft.amount(value), draft.amount(book), draft.percent(value / total)]

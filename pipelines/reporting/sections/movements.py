@@ -59,7 +59,7 @@ def movement_rows(draft: Draft, measure: str, figure: str, lines: Mapping[str, V
 
 def solvency_lines(draft: Draft, measure: str) -> dict[str, Value]:
     table = draft.run.table("solvency_movement")
-    items = table["item"][table["measure"] == measure] if len(table) else []
+    items = table["item"][table["measure"] == measure]
     return figure_lines(draft, f"movement.{measure}", items)
 
 
@@ -75,7 +75,7 @@ def _balance_label(draft: Draft, item: str) -> str:
 
 def _cash_flows(draft: Draft) -> Iterator[Grid]:
     flows = draft.run.table("cash_flow_variances")
-    if len(flows) and flows["given"].any():
+    if flows["given"].any():
         sums = flows.groupby("item", sort=False)[["expected", "actual", "variance"]].sum()
         rows = [
             Row(

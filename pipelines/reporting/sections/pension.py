@@ -87,7 +87,7 @@ def requirements(draft: Draft) -> list[Section]:
 
 def movement(draft: Draft) -> list[Section]:
     table = draft.run.table("pension_movement")
-    items = table.sort_values("position")["line"].unique() if len(table) else []
+    items = table.sort_values("position")["line"].unique()
     lines = figure_lines(draft, "pension.movement", items)
     rows = movement_rows(draft, "pension", "pension.best_estimate", lines)
     grid = draft.grid("best_estimate_movement", [""], movement_bars(rows, gain=-1), "bars")
@@ -151,7 +151,7 @@ def _internal_model(draft: Draft) -> Iterator[Block]:
     for risk in table[table["cohort"] == WHOLE_FUND].itertuples():
         whole = risk.risk == "total"
         name = "pension.scr" if whole else f"pension.scr.{risk.risk}"
-        interval = f"{draft.amount(risk.var_low).text} – {draft.amount(risk.var_high).text}"
+        interval = f"[{draft.amount(risk.var_low).text}; {draft.amount(risk.var_high).text}]"
         cells = [
             draft.figure(name),
             draft.amount(risk.var),
