@@ -44,7 +44,7 @@ def _cover(flows: pd.DataFrame, basis: Basis, has_account: bool, capital: float)
     """The value of the benefits to come, less that of the premiums where it is an account."""
     discount = seen_after(basis.curve)
     month = np.round(flows["end"].to_numpy() * 12).astype(np.int64)
-    months = int(month.max())
+    months = max(int(month.max()), 1)
     value = discounted(flows, discount, (*BENEFITS, "premiums"))
     owed = added(value, BENEFITS) - value["premiums"] * has_account
     later = np.cumsum(summed(month, owed, months + 1)[::-1])[::-1][1:]
@@ -60,7 +60,7 @@ def _cover(flows: pd.DataFrame, basis: Basis, has_account: bool, capital: float)
             "opening_units": opening,
             "coverage_units": closing,
             "fund_growth": (closing - opening) * has_account,
-            "stated_capital": capital * opening / opening.max(initial=0.0),
+            "stated_capital": capital * opening / (opening[0] or opening.max()),
         }
     )
 

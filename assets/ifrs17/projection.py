@@ -76,9 +76,9 @@ class Projector:
     def _with_partial_surrenders(self, flows: pd.DataFrame) -> pd.DataFrame:
         """They end cover as full ones do, and the engine counts exits on what they leave."""
         rates = self.basis.products.set_index("product")["partial_surrender_rate"]
-        taken = flows["product"].map(rates).astype(float) * (flows["account"] > 0)
+        taken = flows["product"].map(rates).astype(float) * (flows["surrenders"] > 0)
         growth = np.maximum(1 - taken, 1e-9) ** (flows["start"] - flows["end"])
         return flows.assign(
             units_died=flows["units_died"] * growth,
-            units_lapsed=flows["units_lapsed"] * growth + flows["account"] * (growth - 1),
+            units_lapsed=flows["units_lapsed"] * growth + flows["coverage_units"] * (growth - 1),
         )

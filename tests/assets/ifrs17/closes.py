@@ -1,4 +1,4 @@
-"""Long histories, closed by the real steps but without the ledger, which most of the time goes to."""
+"""Long histories, closed by the real steps but without the ledger and its checks, for speed."""
 
 from collections import defaultdict
 from functools import cache
@@ -16,11 +16,15 @@ _frames = {}
 
 
 class InMemory(Evaluation):
+    measured = None  # a close of the same policies, whose measurement stands
+
     def __post_init__(self):
         super().__post_init__()
         self.outcome, self.table = cache(self.outcome), cache(self.table)
 
     def outcome(self, name):
+        if self.measured and name == "ifrs17_measurement":
+            return self.measured.outcome(name)
         step = catalogue().steps[name]
         return self.call(step.compute, step.needs) if self.applies(step) else None
 

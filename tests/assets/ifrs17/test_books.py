@@ -212,3 +212,15 @@ def test_bad_openings_and_settings_are_refused(tmp_path):
     said = " ".join(str(problem) for problem in problems(tmp_path))
     for words in ("has no loss component", "'tirm' is not in", "'term' is not a portfolio of"):
         assert words in said
+
+
+def test_overhead_and_partial_surrenders_bring_no_risk_of_their_own(tmp_path):
+    """With no fee, an account is worth itself whenever it is taken: only expenses are at risk."""
+    products = PRODUCTS.assign(
+        management_fee=0.0, death_uplift=0.0, expense_per_policy=0.0, ifrs17_model="vfa"
+    ).assign(overhead_per_year=[0, 0, 1200, 0], partial_surrender_rate=[0, 0, 0.1, 0])
+    world = World([Policy("unit", -3, 27, account_value=1e5)], products=products)
+    costs = [100 * 1.03 ** (-(month + 1) / 12) for month in range(24)]
+    capital = sum(cost * (0.1 + 0.01 * month / 12) for month, cost in enumerate(costs))
+    found = world.book(tmp_path)[0].table("ifrs17_cells")["capital"].item()
+    assert found == pytest.approx(capital, rel=0.01)

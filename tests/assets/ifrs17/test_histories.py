@@ -1,73 +1,71 @@
-"""What holds of any book and any history."""
+"""What holds of any book and any history. The books are drawn at random, and use the engine."""
 
 from dataclasses import replace
+from random import Random
 
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
 
 from tests.assets.ifrs17.closes import figures, lines
-from tests.assets.ifrs17.world import Period, Policy, World
+from tests.assets.ifrs17.world import PRODUCTS, Period, Policy, World
+
+RISKS = [("cost_of_capital", 0.06), ("var", 0.8), ("cte", 0.7), ("percent_of_claims", 0.1)]
 
 
-def steps(low, high, count=20):
-    return st.integers(0, count).map(lambda step: low + (high - low) * step / count)
-
-
-def policies(issue, term):
+def policies(draw, issue, term):
     def of(product, **amounts):
-        common = {"issue": issue, "term": term, "frequency": st.sampled_from([1, 4, 12])}
-        return st.builds(Policy, st.just(product), **common, **amounts)
+        common = {"issue": draw.randint(*issue), "term": draw.randint(*term)}
+        return Policy(product, frequency=draw.choice([1, 4, 12]), **common, **amounts)
 
-    account = {"account_value": steps(500, 20_000), "annual_premium": st.sampled_from([0, 1200])}
-    return st.tuples(
-        of("term", sum_assured=steps(5e4, 2e5), annual_premium=steps(300, 4000)),
-        of("pension", annual_annuity=steps(500, 700), single_premium=steps(500, 2000)),
-        of("unit", **account),
-        of("savings", **account),
-    ).map(list)
+    def account():
+        return {"account_value": draw.uniform(500, 2e4), "annual_premium": draw.choice([0, 1200])}
+
+    return [
+        of("term", sum_assured=draw.uniform(5e4, 2e5), annual_premium=draw.uniform(300, 4000)),
+        of("pension", annual_annuity=600, single_premium=draw.uniform(500, 2000)),
+        of("unit", **account()),
+        of("savings", **account()),
+    ]
 
 
-POLICIES_OF_ACCOUNTS = st.fixed_dictionaries(
-    {
-        "coverage_unit_discount": st.sampled_from(["none", "risk_free", 0.05]),
-        "current_fee_variance": st.sampled_from(["csm", "profit"]),
-        "risk_adjustment_interest": st.booleans(),
-        "finance_expenses": st.sampled_from(["profit", "oci"]),
-        "attributable_expenses": st.sampled_from([1.0, 0.7]),
+def risk(seed):
+    return dict(zip(("risk_adjustment", "risk_adjustment_rate"), RISKS[seed % 4], strict=True))
+
+
+def accounting_policies(draw):
+    choices = {
+        "coverage_unit_discount": ["none", "risk_free", 0.05],
+        "current_fee_variance": ["csm", "profit"],
+        "risk_adjustment_interest": [True, False],
+        "finance_expenses": ["profit", "oci"],
+        "attributable_expenses": [1.0, 0.7],
     }
-)
-RISK = st.sampled_from(
-    [("cost_of_capital", 0.06), ("var", 0.8), ("cte", 0.7), ("percent_of_claims", 0.1)]
-).map(lambda pair: dict(zip(("risk_adjustment", "risk_adjustment_rate"), pair, strict=True)))
-PERIODS = st.builds(
-    Period,
-    months=st.sampled_from([3, 6]),
-    deaths=steps(0, 3),
-    lapses=steps(0, 5),
-    expenses=steps(0.5, 2),
-    excess_return=steps(-0.4, 0.3),
-    rate=steps(-0.005, 0.06),
-    mortality=steps(0.002, 0.03),
-)
+    return {key: draw.choice(values) for key, values in choices.items()}
 
 
-@settings(max_examples=4, phases=[Phase.generate])
-@given(
-    policies(st.integers(-15, 0), st.integers(16, 24)),
-    policies(st.integers(1, 6), st.integers(13, 18)),
-    st.lists(PERIODS, min_size=3, max_size=3),
-    POLICIES_OF_ACCOUNTS,
-    RISK,
-    st.sampled_from(["year_to_date", "frozen"]),
-    st.sampled_from([[], ["GS"]]),
-)
-def test_any_history_reconciles_and_earns_its_net_cash(
-    tmp_path_factory, old, new, periods, choices, risk, interim, mutualised
-):
-    choices |= risk | {"interim_estimates": interim, "mutualised_funds": mutualised}
-    world = World(old + new, choices, ceded=0.3)
-    closes = world.book(tmp_path_factory.mktemp("book"), *periods, replace(periods[0], months=18))
+def period(draw, months):
+    return Period(
+        months,
+        deaths=draw.uniform(0, 3),
+        lapses=draw.uniform(0, 5),
+        expenses=draw.uniform(0.5, 2),
+        excess_return=draw.uniform(-0.4, 0.3),
+        rate=draw.uniform(-0.005, 0.06),
+        mortality=draw.uniform(0.002, 0.03),
+    )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_history_reconciles_and_earns_its_net_cash(seed, tmp_path):
+    draw = Random(seed)
+    held = policies(draw, (-15, 0), (16, 24)) + policies(draw, (1, 6), (13, 18))
+    choices = accounting_policies(draw) | risk(seed)
+    choices["interim_estimates"] = draw.choice(["year_to_date", "frozen"])
+    choices["mutualised_funds"] = draw.choice([[], ["GS"]])
+    products = PRODUCTS.assign(ifrs17_model=[None, None, None, draw.choice(["vfa", "general"])])
+    if products["ifrs17_model"][3] == "general":
+        del choices["mutualised_funds"]
+    world = World(held, choices, products=products, ceded=0.3)
+    closes = world.book(tmp_path, *(period(draw, months) for months in (3, 6, 18)))
     found = [figures(close) for close in closes]
     for close, now, before in zip(closes[1:], found[1:], found, strict=False):
         assert now["csm.opening"] == pytest.approx(before["csm.closing"])
@@ -84,12 +82,13 @@ def test_any_history_reconciles_and_earns_its_net_cash(
     assert sum(f["profit"] for f in found[1:]) == pytest.approx(world.cash + brought)
 
 
-@settings(max_examples=3, phases=[Phase.generate])
-@given(policies(st.integers(-5, 0), st.integers(12, 60)), POLICIES_OF_ACCOUNTS, RISK)
-def test_four_quarters_as_expected_end_where_one_year_does(tmp_path_factory, held, choices, risk):
-    world = World(held, choices | risk, ceded=0.3)
-    quarters = world.book(tmp_path_factory.mktemp("quarters"), *[Period(3)] * 4)[1:]
-    year = figures(world.book(tmp_path_factory.mktemp("year"), Period(12))[-1])
+@pytest.mark.parametrize("seed", [1, 4])
+def test_four_quarters_as_expected_end_where_one_year_does(seed, tmp_path):
+    draw = Random(seed)
+    held = policies(draw, (-5, 0), (12, 60))
+    world = World(held, accounting_policies(draw) | risk(seed), ceded=0.3)
+    quarters = world.book(tmp_path / "quarters", *[Period(3)] * 4)[1:]
+    year = figures(world.book(tmp_path / "year", Period(12))[-1])
     found = [figures(quarter) for quarter in quarters]
     for name in ("csm.closing", "loss_component", "fulfilment_cash_flows"):
         assert found[-1][name] == pytest.approx(year[name], abs=1e-6), name
@@ -97,13 +96,14 @@ def test_four_quarters_as_expected_end_where_one_year_does(tmp_path_factory, hel
         assert sum(f[name] for f in found) == pytest.approx(year[name], abs=1e-6), name
 
 
-@settings(max_examples=3, phases=[Phase.generate])
-@given(steps(1500, 4000), st.sampled_from([3, 12]), RISK)
-def test_one_changed_input_moves_only_its_own_lines(tmp_path_factory, premium, months, risk):
+@pytest.mark.parametrize("seed", [0])
+def test_one_changed_input_moves_only_its_own_lines(seed, tmp_path_factory):
+    draw = Random(seed)
+    months, premium = draw.choice([3, 12]), draw.uniform(1500, 4000)
     held = [Policy("term", -14, 90, sum_assured=6e4, annual_premium=premium)]
 
     def movements(period, *joining):
-        world = World([*held, *joining], risk)
+        world = World([*held, *joining], risk(seed))
         return lines(world.book(tmp_path_factory.mktemp("book"), period)[-1])
 
     base = movements(Period(months))

@@ -48,22 +48,24 @@ def level_fund(folder, earned, settings):
 
 
 @pytest.mark.parametrize(
-    ("earned", "discount", "first", "last", "total"),
+    ("earned", "discount", "undiscounted", "discounted", "total"),
     [
-        (0.02, '"none"', 18324, 21720, 200000),
-        (0.10, '"none"', 19762, 45120, 310138),
-        (0.02, '"risk_free"', 20000, 20000, 200000),
-        (0.10, "0.10", 29237, 33903, 310138),
+        (0.02, '"risk_free"', (18324, 21720), (20000, 20000), 200000),
+        (0.10, "0.10", (19762, 45120), (29237, 33903), 310138),
     ],
 )
-def test_cases_2_to_5(earned, discount, first, last, total, tmp_path):
-    settings = f"coverage_unit_discount = {discount}\nreal_world_spread = {earned - 0.02}\n"
-    closes = history(level_fund(tmp_path, earned, settings))
-    assert figures(closes[0])["csm.closing"] == pytest.approx(179652, abs=1)
-    releases = [figures(close)["csm.release"] for close in closes[1:]]
-    assert (releases[0], releases[-1], sum(releases)) == pytest.approx((first, last, total), abs=1)
-    # The first close foresees the same releases, and so shows the bow wave.
-    foreseen = closes[0].table("ifrs17_expected_release")
-    assert foreseen["real_world"].tolist() == pytest.approx(releases)
-    assert foreseen["release"].sum() == pytest.approx(179652, abs=1)
-    assert foreseen["bow_wave"].sum() == pytest.approx(total - 200000, abs=1)
+def test_cases_2_to_5(earned, discount, undiscounted, discounted, total, tmp_path):
+    settings = f"real_world_spread = {earned - 0.02}\ncoverage_unit_discount = "
+    plain = history(level_fund(tmp_path / "plain", earned, f'{settings}"none"'))
+    other = history(level_fund(tmp_path / "other", earned, f"{settings}{discount}"))
+    for close, measured in zip(other, plain, strict=True):
+        close.measured = measured
+    assert figures(plain[0])["csm.closing"] == pytest.approx(179652, abs=1)
+    for closes, ends in ((plain, undiscounted), (other, discounted)):
+        releases = [close.table("ifrs17_balances")["released"].sum() for close in closes[1:]]
+        assert (releases[0], releases[-1], sum(releases)) == pytest.approx((*ends, total), abs=1)
+        # The first close foresees the same releases, and so shows the bow wave.
+        foreseen = closes[0].table("ifrs17_expected_release")
+        assert foreseen["real_world"].tolist() == pytest.approx(releases)
+        assert foreseen["release"].sum() == pytest.approx(179652, abs=1)
+        assert foreseen["bow_wave"].sum() == pytest.approx(total - 200000, abs=1)
