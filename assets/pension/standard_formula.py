@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.capital.aggregation import aggregate
+from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.common.overrides import or_supplied
 from chiusura.assets.pension.schemas import WHOLE_FUND
@@ -68,7 +69,8 @@ def standard_formula(
         )
         for risk, formula in formulas.items()
     ]
-    return Outcome({"pension_capital": pd.DataFrame(rows)}, [adjustment, *figures])
+    findings = [] if "default" in of_fund else _uncharged(exposure.investments.values)
+    return Outcome({"pension_capital": pd.DataFrame(rows)}, [adjustment, *figures], findings)
 
 
 def charges(
@@ -107,6 +109,14 @@ def simplified_longevity(provisions: pd.DataFrame, rules: PensionRules) -> pd.Se
     return (
         rules.longevity * provisions["death_probability"] * years * ageing * provisions["benefits"]
     )
+
+
+def _uncharged(holdings: pd.DataFrame) -> list[Finding]:
+    if not holdings["category"].isin(["cash", "derivative"]).any():
+        return []
+    message = "The SCR has no charge for the default of those who owe cash and derivatives."
+    remedy = "Give pension.scr.default in the table supplied, if only as 0."
+    return [Finding("warning", message, remedy, "holdings", "asset_class")]
 
 
 def _name(risk: str) -> str:

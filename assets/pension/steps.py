@@ -19,6 +19,7 @@ from chiusura.assets.pension.internal_model import outcome
 from chiusura.assets.pension.internal_model.calibration import is_set_up
 from chiusura.assets.pension.internal_model.simulation import Holder
 from chiusura.assets.pension.investments import Investments
+from chiusura.assets.pension.member_checks import check_members
 from chiusura.assets.pension.schemas import COHORTS, MARKET_HISTORY, MEMBERS
 from chiusura.assets.pension.settings import (
     ModelSettings,
@@ -187,7 +188,7 @@ CHECKS = [
         tables=Input(MORTALITY, ["table"]),
         held=Input(HOLDINGS, ["fund"]),
     )(checks.check_cohorts),
-    check(when=IS_FUND, fund=FUND)(checks.check_members),
+    check(when=IS_FUND, fund=FUND)(check_members),
     check(when=IS_FUND, security=Settings(Security))(checks.check_security),
     check(
         when=IS_FUND,

@@ -37,7 +37,8 @@ class MarketModel:
 
 def is_set_up(settings: ModelSettings, history: pd.DataFrame) -> bool:
     """Whether the book asks for the model: it has a history, or says anything about it."""
-    return settings.simulations > 0 and bool(len(history) or settings != ModelSettings())
+    changed = settings.model_dump(exclude_defaults=True)
+    return settings.simulations > 0 and bool(len(history) or changed)
 
 
 def market_model(

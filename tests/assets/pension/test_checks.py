@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from chiusura.assets.pension import checks
+from chiusura.assets.pension.member_checks import check_members
 from chiusura.assets.pension.schemas import MARKET_HISTORY
 from chiusura.assets.pension.settings import ModelSettings, Security
 from tests.assets.pension.cases import ACTIVE, DATE, LAWS, MARKET, RETIRED, book, frame, fund
@@ -37,7 +38,7 @@ from tests.books import evaluate, example, problems, write_book
     ],
 )
 def test_a_faulty_member_is_named(member, terms, column, said):
-    findings = checks.check_members(fund([RETIRED | {"member_id": "sound"}, member], terms))
+    findings = check_members(fund([RETIRED | {"member_id": "sound"}, member], terms))
     [found, *_] = (one for one in findings if said in f"{one.message} {one.remedy}")
     assert (found.table, found.column, found.rows) == ("members", column, [1])
 
@@ -52,8 +53,8 @@ def test_a_faulty_member_is_named(member, terms, column, said):
     ],
 )
 def test_a_table_that_misses_an_age_or_a_sex_is_refused(mortality):
-    assert not list(checks.check_members(fund([ACTIVE])))
-    [found, *_] = checks.check_members(fund([ACTIVE], rates=mortality))
+    assert not list(check_members(fund([ACTIVE])))
+    [found, *_] = check_members(fund([ACTIVE], rates=mortality))
     assert "'law' lacks" in found.message
 
 

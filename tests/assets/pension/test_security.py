@@ -73,3 +73,4 @@ def test_the_holistic_balance_sheet_of_a_fund_in_deficit(tmp_path):
     }
     assert {name: figures[f"pension.{name}"] for name in expected} == pytest.approx(expected)
     assert lines["absorbed"].sum() == pytest.approx(figures["pension.scr"])
+    assert any("pension.scr.default" in str(finding) for finding in closed.findings())
