@@ -104,6 +104,7 @@ def _product(prepared: Prepared, given: Assumptions) -> kernel.Product:
     known = contract._asdict() | rates._asdict()
     known |= {
         "technical_rate": float(given.terms.technical_rate),
+        "has_units": given.terms.kind != "with_profit",
         "death": rates.death.rates,
         "death_period": rates.death.period,
         "annuitant_death": rates.second_death.rates,

@@ -94,16 +94,13 @@ class BookYield:
         """Trade at the start of a year, hold the assets through it, and give its annual return."""
         length = (self.ends[year + 1] - self.ends[year]) / 12
         self._price(year)
-        before = self._book_value(year) + self.cash
         self._resize(year, reserves + self.profit_fund.sum(axis=0))
         self._rebalance(year, length)
         invested = self._book_value(year) + self.cash
         gains = self._through_profit_fund(length)
         income = self._hold(year, length)
         exists = invested > self.negligible
-        base = np.where(exists, invested, 1.0)
-        # Gains are spread over the average assets: those who have just left shared in them.
-        result = income / base + gains / np.maximum((before + base) / 2, base)
+        result = (income + gains) / np.where(exists, invested, 1.0)
         result = np.where(exists, result, 1.0 / self.zeros[0] - 1.0)
         return (1.0 + np.maximum(result, _WORST_RESULT)) ** (1.0 / length) - 1.0
 
@@ -146,7 +143,9 @@ class BookYield:
         """Pay out or take in whatever leaves assets of this book value, selling pro rata."""
         book_value, market_value = self._book_value(year), self._market_value()
         kept = _share(required, book_value)
-        self.gains += (1.0 - kept) * (market_value - book_value)
+        # The gains are spread over the average assets: those who have just left had a share.
+        staying = _share(required, (book_value + self.cash + required) / 2)
+        self.gains += (1.0 - kept) * (market_value - book_value) * staying
         self._keep(kept)
         cash = required - kept * book_value
         paid = self.cash + (1.0 - kept) * market_value - cash

@@ -18,7 +18,7 @@ from chiusura.assets.best_estimate.stochastic.task import (
     CENTRAL,
     FundRun,
     Line,
-    evenly,
+    in_parts,
     fund_returns,
     side_by_side,
     value_fund,
@@ -26,8 +26,9 @@ from chiusura.assets.best_estimate.stochastic.task import (
 from chiusura.assets.common.months import Floats
 from chiusura.assets.common.runner import Arrays, Runner
 
-# A task takes this many scenarios, or fewer if many policies are projected singly.
-_SCENARIOS, _SCENARIOS_IF_SINGLY, _MANY = 1000, 125, 1000
+# A task takes this many scenarios, or fewer if many policies are projected singly. With the
+# central one they make an odd multiple of 8: whole vectors, in rows that do not clash in the cache.
+_SCENARIOS, _SCENARIOS_IF_SINGLY, _MANY = 1015, 263, 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +137,9 @@ class Funds:
     ) -> Iterator[tuple[str, list[Arrays]]]:
         every = slice(0, self.model.count) if self.model else CENTRAL
         tasks = {
-            name: [replace(run, model=self.model, chosen=own) for own in evenly(every, _most(run))]
+            name: [
+                replace(run, model=self.model, chosen=own) for own in in_parts(every, _most(run))
+            ]
             for name, run in runs.items()
         }
         results = iter(self.runner.map(work, [task for own in tasks.values() for task in own]))

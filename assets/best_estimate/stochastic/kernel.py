@@ -22,14 +22,22 @@ MEMBER = np.dtype(
 )
 STATES = ("count", "account", "units", "accrued", "premium", "guaranteed_value")
 STAYING, ACCOUNT, UNITS, ACCRUED, PREMIUM, GUARANTEED = range(6)
-# A weight times the flow of the same number is a present value.
+# The first five weights each go with a flow. The last two mark the slots that have any.
 PAYING, HEADS, DYING, SURVIVING, MATURING, USED, CONVERTED = range(7)
 CUT_GROWTH, CUT_UNIT_GROWTH, CUT_LAPSE, PRODUCT = range(5, 9)
 POLICYHOLDERS, EXPENSES, RESERVES = range(3)
 SLOTS = 13
 
 # Nothing here allocates, and counting references to arrays would cost more than a short loop.
-compiled = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+compiled = njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+# A call would copy every field of the tuples that it is given.
+inlined = njit(
+    error_model="numpy",
+    _nrt=False,
+    forceinline=True,
+    no_cpython_wrapper=True,
+    no_cfunc_wrapper=True,
+)
 Record = Any
 Records = np.ndarray[Any, Any]
 
@@ -45,6 +53,7 @@ class Product(NamedTuple):
     guarantee_on_death: bool
     revalued_premiums: bool
     technical_rate: float
+    has_units: bool
     unit_share: float
     deferral_rate: float
     deferral_months: int
@@ -79,6 +88,21 @@ class Period(NamedTuple):
     lapse: Floats  # before `year_start` if need be, and after, by guarantee and policy year
 
 
+class Step(NamedTuple):
+    """What one step does to one cell. The arrays are by scenario."""
+
+    growth: Floats
+    lapse: Floats
+    opening: Floats  # the deflator's departures
+    closing: Floats
+    due: float  # share of a year's premium that is paid, and that joins the account
+    saved: float
+    sum_assured: float
+    waived: float  # infinite where the guarantee does not hold on death
+    uplift: float
+    partial: float
+
+
 class Scratch(NamedTuple):
     weights: Floats  # by slot and kind
     annuities: Floats  # by slot, payments or expenses, and years since they were bought
@@ -87,19 +111,23 @@ class Scratch(NamedTuple):
     excess: Floats  # what a unit of each weight adds to the time value
     annuity_excess: Floats
     flows: Floats  # by kind and scenario
+    values: Floats  # one cell's, for policyholders and expenses
+    prices: Floats  # by kind
 
     @classmethod
     def sized(cls, years: int, width: int) -> "Scratch":
         shapes = [(SLOTS, CONVERTED + 1), (SLOTS, 2, years + 2)] * 3
-        return cls(*(np.zeros(shape) for shape in [*shapes, (PRODUCT + 1, width)]))
+        return cls(
+            *(np.zeros(shape) for shape in [*shapes, (PRODUCT + 1, width), (2, width), MATURING])
+        )
 
 
-@compiled
+@inlined
 def _years(months: int, length: int) -> int:
     return min(np.uint64(np.uint32(max(months, 0)) // np.uint32(12)), np.uint64(length - 1))  # type: ignore[return-value]
 
 
-@compiled
+@inlined
 def _death(
     rates: Floats, periods: Integers, member: Record, age: int, month: int, months: int, step: int
 ) -> float:
@@ -109,7 +137,7 @@ def _death(
     return rate if months == step else 1.0 - (1.0 - rate) ** (months / step)
 
 
-@compiled
+@inlined
 def _instalments(record: Record, due: Floats, month: int, end: int) -> float:
     row, since = np.uint64(record.frequency), record.duration
     return due[row, np.uint64(since + max(end, month))] - due[row, np.uint64(since + month)]
@@ -135,7 +163,7 @@ def _buy_annuity(member: Record, product: Product, count: float, annuities: Floa
         month, boundary = end, boundary + step
 
 
-@compiled
+@inlined
 def _weigh(
     member: Record, product: Product, period: Period, weights: Floats, annuities: Floats, keep: bool
 ) -> None:
@@ -211,8 +239,63 @@ def _grow_accrued(
             state[ACCRUED, s] = after * (1.0 - (before / after) ** share)
 
 
+@inlined
+def _flows(state: Floats, step: Step, s: int) -> tuple[float, float, float, float, float]:
+    """In one scenario: the grown account, and the deflated flow of each of the first weights."""
+    staying, premium, leaving = state[STAYING, s], state[PREMIUM, s], step.lapse[s]
+    account = (state[ACCOUNT, s] + premium * step.saved) * step.growth[s]
+    balance, heads = account + state[UNITS, s], staying * step.closing[s]
+    floor = max(step.sum_assured, state[GUARANTEED, s] - step.waived)
+    taken = leaving * (balance - state[ACCRUED, s]) + (1.0 - leaving) * step.partial * balance
+    paid = staying * step.opening[s] * premium
+    return account, paid, heads, heads * max(floor, balance * step.uplift), heads * taken
+
+
 @compiled
-def _step(
+def _pay(state: Floats, step: Step, prices: Floats, commission: float, totals: Floats) -> None:
+    """The loop that takes the time. It would not be vectorised if it wrote to many more arrays."""
+    paying, heading, dying, surviving = (
+        prices[PAYING],
+        prices[HEADS],
+        prices[DYING],
+        prices[SURVIVING],
+    )
+    for s in range(state.shape[1]):
+        account, paid, heads, deaths, surrenders = _flows(state, step, s)
+        staying = state[STAYING, s] * (1.0 - step.lapse[s])
+        state[ACCOUNT, s], state[STAYING, s] = account, staying
+        totals[POLICYHOLDERS, s] += dying * deaths + surviving * surrenders - paying * paid
+        totals[EXPENSES, s] += commission * paying * paid + heading * heads
+
+
+@compiled
+def _measure(state: Floats, step: Step, flows: Floats, excess: Floats) -> None:
+    for s in range(state.shape[1]):
+        _, paid, heads, deaths, surrenders = _flows(state, step, s)
+        flows[PAYING, s], flows[HEADS, s] = paid, heads
+        flows[DYING, s], flows[SURVIVING, s] = deaths, surrenders
+    for kind in range(MATURING):
+        excess[kind] = _excess(flows[kind])
+
+
+@compiled
+def _switch(state: Floats, to_units: float, to_fund: float, left: float) -> None:
+    account, units, guaranteed = state[ACCOUNT], state[UNITS], state[GUARANTEED]
+    for s in range(len(account)):
+        switched = account[s] * to_units - units[s] * to_fund
+        account[s], units[s] = (account[s] - switched) * left, (units[s] + switched) * left
+        guaranteed[s] *= left
+
+
+@compiled
+def _balances(state: Floats, factors: Floats, values: Floats) -> None:
+    staying, account, units = state[STAYING], state[ACCOUNT], state[UNITS]
+    for s in range(len(staying)):
+        values[s] = staying[s] * (account[s] + units[s]) * factors[s]
+
+
+@inlined
+def _open_step(
     cell: Record,
     state: Floats,
     product: Product,
@@ -220,22 +303,20 @@ def _step(
     flows: Floats,
     month: int,
     end: int,
-) -> None:
-    """Move a cell through a step, and leave the value of its flows for a unit of each weight."""
+) -> Step:
+    """Find the step's rates, and grow all but the account."""
     months, slot, width = end - month, end - period.first, state.shape[1]
     growth, unit_growth = period.growth[cell.terms, slot], period.unit_growth[slot]
     tables = period.lapse[0 if month < period.year_start else len(period.lapse) - 1]
     policy_year = _years(cell.duration + month, len(product.penalty))
     lapse = tables[min(cell.terms, len(tables) - 1), policy_year]
-    if month % product.step:
-        for s in range(width):
-            flows[CUT_GROWTH, s] = growth[s] / period.growth[cell.terms, month - period.first, s]
-            flows[CUT_UNIT_GROWTH, s] = unit_growth[s] / period.unit_growth[month - period.first, s]
-        growth, unit_growth = flows[CUT_GROWTH], flows[CUT_UNIT_GROWTH]
     if months != product.step:
+        before = month - period.first if month % product.step else 0
         for s in range(width):
+            flows[CUT_GROWTH, s] = growth[s] / period.growth[cell.terms, before, s]
+            flows[CUT_UNIT_GROWTH, s] = unit_growth[s] / period.unit_growth[before, s]
             flows[CUT_LAPSE, s] = 1.0 - (1.0 - lapse[s]) ** (months / product.step)
-        lapse = flows[CUT_LAPSE]
+        growth, unit_growth, lapse = flows[CUT_GROWTH], flows[CUT_UNIT_GROWTH], flows[CUT_LAPSE]
 
     due = cell.paying * _instalments(cell, product.due, month, min(end, cell.premium_end))
     invested = due * (1.0 - product.premium_load)
@@ -243,28 +324,35 @@ def _step(
     if product.last_anniversary and months > 0:
         since = (cell.duration + end - 1) % 12 + 1
         _grow_accrued(state, growth, unit_growth, saved, bought, since / months)
-    promised = product.guaranteed[cell.terms, end] / product.guaranteed[cell.terms, month]
-    partial, left = product.partial[months], 1.0 - product.partial[months]
-    to_units, to_fund = product.to_units[months], product.to_fund[months]
-    sum_assured, uplift = cell.sum_assured, 1.0 + product.death_uplift
-    unguaranteed = 0.0 if product.guarantee_on_death else np.inf
-    opening, closing = period.departures[month], period.departures[end]
-    for s in range(width):
-        staying, premium = state[STAYING, s], state[PREMIUM, s]
-        account = (state[ACCOUNT, s] + premium * saved) * growth[s]
-        units = (state[UNITS, s] + premium * bought) * unit_growth[s]
-        guaranteed = (state[GUARANTEED, s] + premium * invested) * promised
-        balance, weight, leaving = account + units, staying * closing[s], lapse[s]
-        floor = max(sum_assured, guaranteed - unguaranteed)
-        taken = leaving * (balance - state[ACCRUED, s]) + (1.0 - leaving) * partial * balance
-        flows[PAYING, s] = staying * opening[s] * premium * due
-        flows[HEADS, s] = weight
-        flows[DYING, s] = weight * max(floor, balance * uplift)
-        flows[SURVIVING, s] = weight * taken
-        switched = account * to_units - units * to_fund
-        state[ACCOUNT, s], state[UNITS, s] = (account - switched) * left, (units + switched) * left
-        state[STAYING, s], state[GUARANTEED, s] = staying * (1.0 - leaving), guaranteed * left
+    if product.has_units:
+        for s in range(width):
+            state[UNITS, s] = (state[UNITS, s] + state[PREMIUM, s] * bought) * unit_growth[s]
+    if cell.guaranteed_value > -np.inf:
+        promised = product.guaranteed[cell.terms, end] / product.guaranteed[cell.terms, month]
+        for s in range(width):
+            state[GUARANTEED, s] = (state[GUARANTEED, s] + state[PREMIUM, s] * invested) * promised
+    return Step(
+        growth,
+        lapse,
+        period.departures[month],
+        period.departures[end],
+        due,
+        saved,
+        cell.sum_assured,
+        0.0 if product.guarantee_on_death else np.inf,
+        1.0 + product.death_uplift,
+        product.partial[months],
+    )
 
+
+@inlined
+def _close_step(
+    cell: Record, state: Floats, product: Product, growth: Floats, months: int, end: int
+) -> None:
+    """The options that the policies left in force take, and the guarantee at maturity."""
+    left, width = 1.0 - product.partial[months], state.shape[1]
+    if left < 1.0 or product.to_units[months] or product.to_fund[months]:
+        _switch(state, product.to_units[months], product.to_fund[months], left)
     if product.last_anniversary:
         carried = left if (cell.duration + end) % 12 else 0.0
         for s in range(width):
@@ -282,8 +370,8 @@ def _step(
             state[UNITS, s] += shortfall * product.unit_share
 
 
-@compiled
-def _pay(
+@inlined
+def _step(
     cell: Record,
     state: Floats,
     product: Product,
@@ -291,60 +379,53 @@ def _pay(
     scratch: Scratch,
     month: int,
     end: int,
-    totals: Floats,
-    allocate: bool,
+    measure: bool,
 ) -> None:
-    """Add the value of the step's flows to the totals."""
-    slot, flows, width = end - period.first, scratch.flows, state.shape[1]
-    weights, early, late = (
-        scratch.weights[slot],
-        product.start_discount[end],
-        product.end_discount[end],
-    )
+    """Add a step's values to the cell's. With `measure`, find each weight's time value."""
+    slot, flows, prices = end - period.first, scratch.flows, scratch.prices
+    step = _open_step(cell, state, product, period, flows, month, end)
+    late, excess = product.end_discount[end], scratch.excess[slot]
     first_year = cell.duration + month < 12
     commission = product.first_year_commission if first_year else product.commission
     kept = 1.0 - product.penalty[_years(cell.duration + month, len(product.penalty))]
-    expense = product.expense[month] * (end - month)
-    paying, heads = weights[PAYING] * early, weights[HEADS] * expense * late
-    dying, surviving = weights[DYING] * late, weights[SURVIVING] * kept * late
-    for s in range(width):
-        premiums = paying * flows[PAYING, s]
-        benefits = dying * flows[DYING, s] + surviving * flows[SURVIVING, s]
-        totals[POLICYHOLDERS, s] += benefits - premiums
-        totals[EXPENSES, s] += commission * premiums + heads * flows[HEADS, s]
-    maturing, closing = weights[MATURING] * late, period.departures[end]
+    prices[PAYING] = step.due * product.start_discount[end]
+    prices[HEADS] = product.expense[month] * (end - month) * late
+    prices[DYING], prices[SURVIVING] = late, kept * late
+    if measure:
+        _measure(state, step, flows, excess)
+        excess[PAYING] *= commission - 1.0
+    for kind in range(MATURING):
+        excess[kind] *= prices[kind] * measure
+        prices[kind] *= scratch.weights[slot, kind]
+    _pay(state, step, prices, commission, scratch.values)
+    _close_step(cell, state, product, step.growth, end - month, end)
+    maturing = scratch.weights[slot, MATURING] * late
     if maturing != 0.0:
-        for s in range(width):
-            value = state[STAYING, s] * (state[ACCOUNT, s] + state[UNITS, s]) * closing[s]
-            flows[MATURING, s] = value
-            totals[POLICYHOLDERS, s] += maturing * value
-    if allocate:
-        excess = scratch.excess[slot]
-        excess[PAYING] = (commission - 1.0) * early * _excess(flows[PAYING])
-        excess[HEADS] = expense * late * _excess(flows[HEADS])
-        excess[DYING] = late * _excess(flows[DYING])
-        excess[SURVIVING] = kept * late * _excess(flows[SURVIVING])
-        excess[MATURING] = late * _excess(flows[MATURING]) if maturing != 0.0 else 0.0
+        _balances(state, step.closing, flows[MATURING])
+        for s in range(state.shape[1]):
+            scratch.values[POLICYHOLDERS, s] += maturing * flows[MATURING, s]
+        excess[MATURING] = late * _excess(flows[MATURING]) if measure else 0.0
 
 
 @compiled
 def _pay_annuities(
-    state: Floats, period: Period, scratch: Scratch, end: int, totals: Floats, allocate: bool
+    state: Floats, period: Period, scratch: Scratch, end: int, measure: bool
 ) -> None:
-    slot, flows, width = end - period.first, scratch.flows, state.shape[1]
-    for s in range(width):
-        flows[POLICYHOLDERS, s] = state[STAYING, s] * (state[ACCOUNT, s] + state[UNITS, s])
-        flows[EXPENSES, s] = state[STAYING, s]
+    slot, flows = end - period.first, scratch.flows
+    staying, capital, values = state[STAYING], flows[POLICYHOLDERS], flows[PRODUCT]
+    _balances(state, period.unit_growth[0], capital)  # no time has passed in slot 0: all ones
     for year in range(scratch.annuities.shape[2]):
         departures = period.departures[min(end + 12 * year, len(period.departures) - 1)]
-        for kind in (POLICYHOLDERS, EXPENSES):
-            weight = scratch.annuities[slot, kind, year]
+        for kind in range(2):
+            weight, total = scratch.annuities[slot, kind, year], scratch.values[kind]
             if weight != 0.0:
-                for s in range(width):
-                    flows[PRODUCT, s] = flows[kind, s] * departures[s]
-                    totals[kind, s] += weight * flows[PRODUCT, s]
-                if allocate:
-                    scratch.annuity_excess[slot, kind, year] = _excess(flows[PRODUCT])
+                amounts = capital if kind == POLICYHOLDERS else staying
+                for s in range(len(total)):
+                    total[s] += weight * amounts[s] * departures[s]
+                if measure:
+                    for s in range(len(total)):
+                        values[s] = amounts[s] * departures[s]
+                    scratch.annuity_excess[slot, kind, year] = _excess(values)
 
 
 @compiled
@@ -363,7 +444,7 @@ def _time_value(scratch: Scratch) -> float:
     return value
 
 
-@compiled
+@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 def advance(
     cells: Records,
     members: Records,
@@ -384,28 +465,35 @@ def advance(
         cell, state = cells[index], states[index]
         if cell.count == 0.0:
             continue
+        first, last, values = offsets[index], offsets[index + 1], scratch.values
+        measure = allocate and last - first > 1
         _clear(scratch.weights, scratch.annuities)
-        for number in range(offsets[index], offsets[index + 1]):
+        for number in range(first, last):
             if members[number].alive > 0.0:
                 member = members[number]
-                _weigh(member, product, period, scratch.weights, scratch.annuities, not allocate)
+                _weigh(member, product, period, scratch.weights, scratch.annuities, not measure)
         month = period.first
         for end in range(period.first, period.last + 1):
             if scratch.weights[end - period.first, USED]:
-                _step(cell, state, product, period, scratch.flows, month, end)
-                _pay(cell, state, product, period, scratch, month, end, totals, allocate)
+                _step(cell, state, product, period, scratch, month, end, measure)
                 if scratch.weights[end - period.first, CONVERTED]:
-                    _pay_annuities(state, period, scratch, end, totals, allocate)
+                    _pay_annuities(state, period, scratch, end, measure)
                 month = end
         cell.count, remaining = 0.0, 0.0
-        for number in range(offsets[index], offsets[index + 1]):
+        for number in range(first, last):
             member = members[number]
-            if allocate and member.alive > 0.0:
+            if measure and member.alive > 0.0:
                 weights, annuities = scratch.own_weights, scratch.own_annuities
                 _clear(weights, annuities)
-                _weigh(member, product, period, weights, annuities, allocate)
+                _weigh(member, product, period, weights, annuities, measure)
                 time_values[member.row] += _time_value(scratch)
+            elif allocate and not measure:
+                time_values[member.row] += _excess(values[0]) + _excess(values[1])
             cell.count += member.alive
             remaining += member.alive * member.scale
+        for kind in range(RESERVES):
+            for s in range(state.shape[1]):
+                totals[kind, s] += values[kind, s]
+                values[kind, s] = 0.0
         for s in range(state.shape[1]):
             totals[RESERVES, s] += remaining * state[STAYING, s] * state[ACCOUNT, s]

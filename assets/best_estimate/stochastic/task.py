@@ -21,8 +21,7 @@ from chiusura.assets.common.runner import Arrays
 from chiusura.assets.scenarios.model import ScenarioModel
 
 CENTRAL = slice(0, 0)
-_MOST_NUMBERS = 2**25  # held at once for the cells: more scenarios are taken in turn
-_FEWEST_SCENARIOS = 15
+_MOST_NUMBERS = 2**26  # held at once for the cells: more scenarios are taken in turn
 
 
 @dataclass(frozen=True)
@@ -67,11 +66,9 @@ def side_by_side(parts: Sequence[Floats]) -> Floats:
     return np.concatenate([parts[0], *(part[..., 1:] for part in parts[1:])], axis=-1)
 
 
-def evenly(chosen: slice, most: int) -> list[slice]:
-    count = chosen.stop - chosen.start
-    parts = max(-(-count // most), 1)
-    edges = [chosen.start + count * part // parts for part in range(parts + 1)]
-    return [slice(*edges[part : part + 2]) for part in range(parts)]
+def in_parts(chosen: slice, most: int) -> list[slice]:
+    starts = range(chosen.start, chosen.stop, most)
+    return [slice(start, min(start + most, chosen.stop)) for start in starts] or [chosen]
 
 
 class _Projection:
@@ -101,8 +98,8 @@ class _Projection:
 
     def values(self) -> dict[str, Floats]:
         numbers = sum(line.numbers_per_scenario() for line in self.lines)
-        most = max(_MOST_NUMBERS // numbers, _FEWEST_SCENARIOS)
-        parts = [self._through_the_years(chosen) for chosen in evenly(self.run.chosen, most)]
+        most = max(_MOST_NUMBERS // numbers // 16, 1) * 16 + 7  # see funds._SCENARIOS
+        parts = [self._through_the_years(chosen) for chosen in in_parts(self.run.chosen, most)]
         return {name: side_by_side([part[name] for part in parts]) for name in parts[0]}
 
     def _through_the_years(self, chosen: slice) -> dict[str, Floats]:

@@ -119,7 +119,7 @@ def test_more_policies_make_no_more_cells():
 def test_how_the_scenarios_are_shared_out_changes_nothing(module, limit, monkeypatch):
     whole = varied("hybrid", "month", ScenarioModel(count=40))
     values, by_policy = whole.fund_values["GS"], whole.time_values[0]
-    monkeypatch.setattr(module, limit, 15)
+    monkeypatch.setattr(module, limit, 23)
     in_parts = varied("hybrid", "month", ScenarioModel(count=40))
     assert in_parts.fund_values["GS"].products["P"] == pytest.approx(values.products["P"], 1e-13)
     assert in_parts.time_values[0] == pytest.approx(by_policy, abs=1e-11)
