@@ -14,10 +14,13 @@ HEADLINES = {
     "scr.life": "  Life risk",
     "scr.health": "  Health risk",
     "scr.nonlife": "  Non-life risk",
+    "scr.intangible": "  Intangible asset risk",
     "scr.basic": "Basic SCR",
     "scr.operational": "Operational risk",
     "scr.adjustment.technical_provisions": "Absorbed by technical provisions",
+    "scr.ring_fencing": "Diversification lost to ring-fencing",
     "scr.adjustment.deferred_tax": "Absorbed by deferred tax",
+    "scr.add_on": "Capital add-on",
     "scr.total": "SCR",
     "mcr.total": "MCR",
     "ratio.scr": "Solvency ratio",
@@ -37,3 +40,5 @@ HEADLINES = {
     "pension.holistic.scr": "SCR after loss absorption",
     "pension.iorp_margin": "IORP margin",
 }
+# Few companies have these, so a summary leaves them out where they are nil.
+RARE = ("scr.intangible", "scr.add_on")

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from chiusura.pipelines.commands.terminal import console, figure_text, print_note, print_table
-from chiusura.pipelines.headlines import HEADLINES
+from chiusura.pipelines.headlines import HEADLINES, RARE
 
 if TYPE_CHECKING:
     from chiusura.pipelines.result import CloseResult
@@ -31,6 +31,7 @@ def print_summary(result: "CloseResult") -> None:
     if result.failed_controls:
         output.print(f"Not to be signed: {_count(result.failed_controls, 'control')} failed.")
     shown = {name: figures[name] for name in HEADLINES if name in figures}
+    shown = {name: value for name, value in shown.items() if value or name not in RARE}
     decimals = 0 if max((abs(value or 0) for value in shown.values()), default=0) > _LARGE else 2
     rows = [
         [HEADLINES[name], figure_text(name, value, decimals), name, _marks(result, name)]
