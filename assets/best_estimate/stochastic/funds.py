@@ -18,8 +18,8 @@ from chiusura.assets.best_estimate.stochastic.task import (
     CENTRAL,
     FundRun,
     Line,
-    in_parts,
     fund_returns,
+    in_parts,
     side_by_side,
     value_fund,
 )
@@ -110,7 +110,8 @@ class Funds:
                     for line in run.lines
                 )
                 run = replace(run, lines=tuple(lines))
-            runs[name] = run
+            if self.model or run.assets:
+                runs[name] = run
         return {
             name: self._value(self.funds[name], parts)
             for name, parts in self._in_scenarios(value_fund, runs)

@@ -66,10 +66,11 @@ class Management:
 
     def stated_returns(self, markets: Markets, years: int) -> Floats:
         """[year, scenario], under the models that do not look at the fund's assets."""
-        ends = year_ends(self.first_months, years).tolist()
-        returns = self.spread + np.array(
-            [markets.spot(ends[year], (ends[year + 1] - ends[year]) / 12) for year in range(years)]
-        )
+        ends = year_ends(self.first_months, years)
+        lengths, discount = np.diff(ends)[:, None] / 12, markets.curve.discount(ends / 12)[:, None]
+        departures = np.concatenate([*map(markets.bond_departures, ends[:-1].tolist(), lengths)])
+        prices = departures * discount[1:] / discount[:-1]
+        returns = np.expm1(-np.log(prices) / lengths) + self.spread
         if self.components:
             normals = np.zeros((years, len(self.components.variances), markets.width))
             if model := markets.model:
