@@ -170,17 +170,22 @@ def classify(period: Period, settings: Ifrs17Settings, held: bool) -> Changes:
 def _allocate_loss(opening: float, new: float, period: Period) -> LossMovement:
     """The loss keeps its ratio to the outflows and risk adjustment that remain (paragraph 51)."""
     interest = allocated = 0.0
-    for loss, expected in ((opening, period.existing), (new, period.new)):
+    for loss, expected, rate in (
+        (opening, period.existing, period.unwind),
+        (new, period.new, period.new_accretion),
+    ):
         base = expected.outflows + expected.risk_adjustment
         if loss == 0 or base <= 0:
             continue
         growth = expected.outflow_interest + expected.risk_interest
         released = expected.claims + expected.expenses + expected.investment_components
         released += expected.risk_released
-        # Under the variable fee approach interest is already among the changes in estimates.
-        accreted = loss * growth / base if period.model == "general" else 0.0
-        interest += accreted
-        allocated += (loss + accreted) * released / (base + growth)
+        if period.model == "general":
+            interest += loss * growth / base
+            allocated += loss * released / base
+        else:
+            # Interest is among the changes in estimates, so the ratio is taken at the start.
+            allocated += loss * (1 - (base + growth - released) / (1 + rate) / base)
     return LossMovement(new, interest, allocated)
 
 

@@ -94,3 +94,4 @@ class Period:
     accretion: float = 0.0  # the locked-in rate for the whole period, not for a year
     new_accretion: float = 0.0  # the same from recognition
     unit_growth: float = 1.0  # what discounted coverage units gain over the period
+    unwind: float = 0.0  # the opening curve's rate for the whole period

@@ -87,8 +87,9 @@ def assemble(
         strict=True,
     )
     unit_growth = float(units(np.array(-span.years)))
+    unwind = float(span.past(np.array(-span.years))) - 1
     return Periods(
-        periods=[Period(*row, unit_growth) for row in columns],
+        periods=[Period(*row, unit_growth, unwind) for row in columns],
         new=new,
         other_expenses=span.by_group(spent * (1 - settings.attributable_expenses)),
         locked=joined,

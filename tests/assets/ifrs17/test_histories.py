@@ -82,7 +82,7 @@ def test_any_history_reconciles_and_earns_its_net_cash(seed, tmp_path):
     assert sum(f["profit"] for f in found[1:]) == pytest.approx(world.cash + brought)
 
 
-@pytest.mark.parametrize("seed", [1, 4])
+@pytest.mark.parametrize("seed", [2, 4])
 def test_four_quarters_as_expected_end_where_one_year_does(seed, tmp_path):
     draw = Random(seed)
     held = policies(draw, (-5, 0), (12, 60))

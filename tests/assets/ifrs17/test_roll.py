@@ -39,6 +39,7 @@ def test_lifetime_profit_is_net_cash_whatever_is_paid_or_revised(model, premium,
                 future_units=len(later),
             ),
             accretion=0.05,
+            unwind=0.05,
         )
         accounts.append(roll(accounts[-1].closing, period, SETTINGS))
         claims = later
