@@ -1,6 +1,7 @@
 """Checking all that a ledger holds against its hashes. Each line returned names some damage."""
 
 import json
+import re
 from collections.abc import Iterator
 
 import duckdb
@@ -9,7 +10,7 @@ import pyarrow as pa
 from chiusura.resources.canonical import column_digests
 from chiusura.resources.digests import bytes_digest
 from chiusura.resources.ledger.contents import find_content, load_rows
-from chiusura.resources.ledger.database import Ledger, query, quoted, scratch_ledger
+from chiusura.resources.ledger.database import SQL, Ledger, query, quoted
 from chiusura.resources.ledger.files import load_file
 from chiusura.resources.ledger.manifests import ID_LENGTH, Chain
 from chiusura.resources.ledger.memos import memo_digest
@@ -127,12 +128,31 @@ def _memos(ledger: Ledger) -> Iterator[str]:
 
 
 def _views(ledger: Ledger) -> Iterator[str]:
-    """A view that was redefined would show an auditor other figures than those that verify."""
-    sql = query("view_definitions")
-    stored = dict(ledger.rows(sql))
-    for name, definition in scratch_ledger().rows(sql):
-        if stored.get(name) != definition:
-            yield f"The view {name} is missing or is not the one that chiusura defines."
+    """A view that was redefined would show an auditor other figures than those that verify.
+
+    DuckDB's versions word a stored view differently, so it is judged by the rows that it gives.
+    """
+    script = (SQL / "views.sql").read_text("utf-8").replace("OR REPLACE", "TEMPORARY")
+    with ledger.connection.cursor() as connection:  # which alone sees the temporary ones
+        reference = Ledger(connection)
+        reference.execute(script)
+        for kind, name in re.findall(r"TEMPORARY (VIEW|MACRO) (\w+)", script):
+            read = _rows_of_view if kind == "VIEW" else _words_of_macro
+            if read(ledger, name) != read(reference, name):
+                yield f"The view {name} is missing or is not the one that chiusura defines."
+
+
+def _rows_of_view(ledger: Ledger, name: str) -> list[str] | None:
+    try:
+        return sorted(map(repr, ledger.rows(f"FROM {name}")))
+    except duckdb.CatalogException:
+        return None
+
+
+def _words_of_macro(ledger: Ledger, name: str) -> list[str]:
+    sql = "SELECT macro_definition FROM duckdb_functions() WHERE function_name = ?"
+    definitions = ledger.rows(f"{sql} ORDER BY database_name = 'temp' DESC LIMIT 1", name)
+    return sorted(re.findall(r'\w+|[^\w\s()"]', "".join(text for (text,) in definitions)))
 
 
 def _in(run_ids: list[str]) -> str:

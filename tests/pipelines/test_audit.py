@@ -76,7 +76,12 @@ TAMPERING = [
     ("UPDATE manifests SET date = '2020-12-31' WHERE sequence = 1", "does not agree"),
     ("DELETE FROM steps WHERE step = 'risk_margin'", "risk_margin"),
     ("CREATE OR REPLACE VIEW official_figures AS SELECT 1", "official_figures"),
+    ("CREATE OR REPLACE MACRO rows_of(run_id, wanted) AS TABLE SELECT 1", "rows_of"),
 ]
+
+
+def test_an_untouched_ledger_verifies(book):
+    assert command("verify", book).out == "The ledger verifies.\n"
 
 
 @pytest.mark.parametrize(("statement", "named"), TAMPERING)
