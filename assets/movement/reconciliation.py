@@ -69,7 +69,7 @@ def policy_changes(
         *_of_entries(closing, matching, exits[~exits["policy_id"].isin(opening["policy_id"])]),
         _changed_terms(opening, closing, matching),
     ]
-    changes = pd.concat(rows, ignore_index=True).fillna({"columns": ""})
+    changes = pd.concat(rows, ignore_index=True)
     keys = ["change", "policy_id", "product", "columns"]
     return changes.groupby(keys, as_index=False)["count"].sum()
 
@@ -154,10 +154,10 @@ def _changed_terms(
         mask: ", ".join(term for bit, term in enumerate(_TERMS) if mask >> bit & 1)
         for mask in np.unique(bits)
     }
-    return rows.assign(columns=pd.Series(bits, later.index).loc[rows.index].map(names))
+    return rows.assign(columns=pd.Series(bits, later.index).loc[rows.index].map(names).astype(str))
 
 
 def _rows(policies: pd.DataFrame, change: str, counts: Floats) -> pd.DataFrame:
     concerned = counts > 0
     rows = policies.loc[concerned, ["policy_id", "product"]]
-    return rows.assign(change=change, count=counts[concerned])
+    return rows.assign(change=change, count=counts[concerned], columns="")
