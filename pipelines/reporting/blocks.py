@@ -69,9 +69,18 @@ class Tree:
 
 
 @dataclass(frozen=True)
+class Tile:
+    label: str
+    value: Value
+    unit: str
+    change: Value
+    since: str
+
+
+@dataclass(frozen=True)
 class Tiles:
     macro: ClassVar[str] = "tiles"
-    nodes: Sequence[Node]  # a child is the comparison under a tile
+    tiles: Sequence[Tile]
 
 
 @dataclass(frozen=True)

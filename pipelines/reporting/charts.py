@@ -12,7 +12,7 @@ from chiusura.pipelines.reporting.language import Language
 
 _HALF_WIDTH, _FULL_WIDTH, _HEIGHT = 440, 900, 230
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 14, 10, 24
-_TICKS = 5
+_TICKS = 6
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from chiusura.pipelines.reporting.blocks import Block, Chart, Grid, Node, Row, Section, Value
+from chiusura.pipelines.reporting.blocks import Block, Chart, Grid, Node, Row, Section, Tile, Value
 from chiusura.pipelines.reporting.charts import column_chart
 from chiusura.pipelines.reporting.language import Language
 from chiusura.pipelines.reporting.stored_run import StoredRun
@@ -20,7 +20,7 @@ _UNITS = (
 )
 _SIZES = ("assets.total", "assets.holdings", "bel.total", "pension.best_estimate")
 _YEARS_SHOWN = 100
-_NEGLIGIBLE = 0.002
+_NEGLIGIBLE = 0.01
 
 
 def is_ratio(name: str) -> bool:
@@ -101,11 +101,11 @@ class Draft:
     def node(self, name: str, children: Sequence[Node] = ()) -> Node:
         return Node(self.name("figure", name), self.figure(name), children)
 
-    def tile(self, name: str) -> Node:
+    def tile(self, name: str) -> Tile:
         since = self.say("report.since", date=self.opening_date)
         change = self.change(name)
-        tile = self.node(name, [Node(since, change)] if change.text else [])
-        return tile if is_ratio(name) else replace(tile, label=f"{tile.label} ({self.unit})")
+        unit = "" if is_ratio(name) else self.unit
+        return Tile(self.name("figure", name), self.figure(name), unit, change, since)
 
     def comparison(
         self, title: str, names: Iterable[str], totals: Sequence[str] = (), note: str = ""

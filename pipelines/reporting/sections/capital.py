@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from chiusura.pipelines.reporting.blocks import Block, Grid, Node, Row, Section, Tree, waterfall
+from chiusura.pipelines.reporting.blocks import (
+    Block,
+    Grid,
+    Node,
+    Row,
+    Section,
+    Tree,
+    Value,
+    waterfall,
+)
 from chiusura.pipelines.reporting.draft import Draft
 
 _MODULES = {
@@ -71,7 +80,9 @@ def _gross_and_net(draft: Draft, modules: list[Node]) -> Grid:
         name = node.value.figure
         net = [draft.figure(one) for one in draft.held([name.replace("scr.", "scr.net.", 1)])]
         earlier = [draft.previous(name), draft.change(name)] if draft.run.opening else []
-        return Row(node.label, [node.value, *((net or [""]) if shares_profit else []), *earlier])
+        return Row(
+            node.label, [node.value, *((net or [Value("")]) if shares_profit else []), *earlier]
+        )
 
     rows = []
     for module in modules:

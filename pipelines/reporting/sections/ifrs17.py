@@ -14,7 +14,7 @@ _BALANCES = (
 )
 _BEHIND = {
     "comprehensive_income": "ifrs17.profit",
-    "technical_provisions": "liabilities.total",
+    "technical_provisions": "bel.total risk_margin.total",
     "risk_margin": "risk_margin.total",
     "manual": "bel.total",
     "nonlife": "bel.claims",
@@ -56,5 +56,5 @@ def _statement(draft: Draft, name: str) -> Iterator[Row]:
     table = draft.run.table(name)
     for line in table.sort_values("position").itertuples():
         if line.amount or line.line == "profit":
-            cell = draft.amount(line.amount, _BEHIND.get(line.line, f"ifrs17.{line.line}"))
+            cell = draft.amount(line.amount, *_BEHIND.get(line.line, f"ifrs17.{line.line}").split())
             yield Row(draft.name(name, line.line), [cell], "total" if line.total else "")

@@ -1,9 +1,11 @@
 """What moved the best estimate, own funds and the SCR since the previous date."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from chiusura.assets.movement.lines import LINES
+from chiusura.assets.provisions.schemas import ACTUAL_ITEMS
 from chiusura.pipelines.reporting.blocks import Block, Grid, Row, Section, Value, movement_bars
 from chiusura.pipelines.reporting.draft import Draft
 
@@ -19,8 +21,6 @@ _COUNTS = (
     *("other_exits", "no_reason", "closing"),
 )
 _ENTRIES = ("opening", "new", "other_entries", "closing")
-# Below this share of the largest line, a line is what rounding leaves.
-_NOISE = 1e-9
 
 
 def movements(draft: Draft) -> list[Section]:
@@ -43,17 +43,15 @@ def movements(draft: Draft) -> list[Section]:
 
 
 def movement_rows(draft: Draft, measure: str, figure: str, lines: Mapping[str, Value]) -> list[Row]:
-    """How `figure` went from opening to closing, without the lines that are nil."""
-    size = max((abs(line.number or 0.0) for line in lines.values()), default=0.0)
+    """How `figure` went from opening to closing, without the lines that round to nothing."""
     marks = {"opening": draft.previous(figure).origins, "closing": draft.run.origins([figure])}
     rows = []
     for item, line in lines.items():
         if item in _BALANCES:
             origins = sorted({*line.origins, *marks[item]})
             rows.append(Row(_balance_label(draft, item), [replace(line, origins=origins)], "total"))
-        elif abs(line.number or 0.0) > _NOISE * size:
-            signed = replace(line, text=draft.change_in(figure, line.number).text)
-            rows.append(Row(draft.name(f"{measure}_movement", item), [signed]))
+        elif re.search("[1-9]", text := draft.change_in(figure, line.number).text):
+            rows.append(Row(draft.name(f"{measure}_movement", item), [replace(line, text=text)]))
     return rows
 
 
@@ -76,7 +74,8 @@ def _balance_label(draft: Draft, item: str) -> str:
 def _cash_flows(draft: Draft) -> Iterator[Grid]:
     flows = draft.run.table("cash_flow_variances")
     if flows["given"].any():
-        sums = flows.groupby("item", sort=False)[["expected", "actual", "variance"]].sum()
+        sums = flows.groupby("item")[["expected", "actual", "variance"]].sum()
+        sums = sums.reindex(ACTUAL_ITEMS, fill_value=0.0)
         rows = [
             Row(
                 draft.name("flow", item),

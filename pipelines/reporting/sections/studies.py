@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from chiusura.pipelines.reporting.blocks import Grid, Notes, Row, Section, bars, waterfall
+from chiusura.pipelines.reporting.blocks import Block, Grid, Notes, Row, Section, bars, waterfall
 from chiusura.pipelines.reporting.draft import Draft
 from chiusura.resources import regulation
 
@@ -69,7 +69,7 @@ def reform(draft: Draft) -> list[Section]:
             for name in _COMPARED
             if name in figures and (figures[name]["first"] or figures[name]["second"])
         ]
-        blocks = [
+        blocks: list[Block] = [
             draft.grid("reform_figures", [*labels, *draft.headings("change")], rows),
             _effects(
                 draft, figures["ratio.scr"], labels, [one["name"] for one in study["changes"]]
@@ -94,7 +94,7 @@ def _effects(draft: Draft, ratio: Mapping[str, Any], labels: list[str], order: l
         if effect
     ]
     rows = [] if ratio["change"] is None else waterfall([start, *steps, end])
-    return draft.grid("reform_effects", [""], rows, "reform_effects")
+    return Grid(draft.say("title.reform_effects"), [], rows, draft.say("note.reform_effects"))
 
 
 def _cause(draft: Draft, cause: str) -> str:

@@ -18,7 +18,7 @@ _TILES = ("ratio.scr", "own_funds.eligible_scr", "scr.total", "ratio.mcr")
 _KEY_FIGURES = (
     *("assets.total", "bel.total", " bel.fdb", " bel.tvog", "risk_margin.total"),
     *("own_funds.excess_of_assets", "own_funds.eligible_scr", "scr.total", "ratio.scr"),
-    *("own_funds.eligible_mcr", "mcr.total", "ratio.mcr", "ifrs17.csm.closing", "ifrs17.profit"),
+    *("own_funds.eligible_mcr", "mcr.total", "ratio.mcr", "ifrs17.csm.closing"),
 )
 _BRIDGE = {
     "markets": ("own_funds.investment_return", "own_funds.unwind", "own_funds.economic"),
@@ -46,7 +46,7 @@ def position(draft: Draft) -> list[Section]:
     bridge = movement_bars(movement_rows(draft, "ratio", "ratio.scr", _bridge(draft)))
     blocks: list[Block] = [
         Tiles([draft.tile(name) for name in _TILES]),
-        draft.grid("ratio_bridge", [""], bridge, "ratio_bridge"),
+        Grid(draft.say("title.ratio_bridge"), [], bridge, draft.say("note.ratio_bridge")),
         draft.comparison("key_figures", _KEY_FIGURES, totals=("ratio.scr", "ratio.mcr")),
         *_without_measures(draft),
     ]
@@ -57,14 +57,16 @@ def _bridge(draft: Draft) -> dict[str, Value]:
     """The ratio's lines in groups, within which flows and provisions largely offset each other."""
     lines = solvency_lines(draft, "ratio")
     groups = {item: group for group, items in _BRIDGE.items() for item in items}
-    members: dict[str, list[Value]] = {}
+    members: dict[str, list[Value]] = {
+        group: [] for group in ("opening", "code", "regime", *_BRIDGE)
+    }
     for item, line in lines.items():
         members.setdefault(groups.get(item, item), []).append(line)
     return {
-        group: lines[group]
-        if group in lines
-        else draft.points(sum(one.number or 0.0 for one in these), *(one.figure for one in these))
+        group: lines.get(group)
+        or draft.points(sum(one.number or 0.0 for one in these), *(one.figure for one in these))
         for group, these in members.items()
+        if these
     }
 
 

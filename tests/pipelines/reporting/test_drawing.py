@@ -62,7 +62,7 @@ def test_what_the_steps_name_has_words():
 def test_an_axis_covers_its_values_in_a_few_even_steps(ends):
     least, most = sorted(ends)
     levels = ticks(least, most)
-    assert 2 <= len(levels) <= 8
+    assert 2 <= len(levels) <= 9
     assert levels[0] <= least + 1e-12 * abs(least)
     assert levels[-1] >= most - 1e-12 * abs(most)
     steps = [high - low for low, high in pairwise(levels)]
