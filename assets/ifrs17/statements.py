@@ -115,7 +115,7 @@ def revenue(movements: pd.DataFrame) -> pd.DataFrame:
         position=[list(LINES).index(line) for line in table["line"]],
         description=[caption(line, False) for line in table["line"]],
         amount=-table["amount"],
-    )
+    ).sort_values(["portfolio", "position"])
 
 
 def _roll_forward(
@@ -141,4 +141,4 @@ def _roll_forward(
         heading=[heading.get(line, line) for line in table["line"]],
         description=[caption(*pair) for pair in zip(table["line"], table["held"], strict=True)],
         total=table[list(parts)].sum(axis=1),
-    )
+    ).sort_values(["held", "portfolio", "position"])

@@ -7,7 +7,7 @@ from chiusura.assets.common.runner import InTurn
 from chiusura.pipelines.catalogue import catalogue
 from chiusura.pipelines.evaluation import Evaluation
 from chiusura.resources.book import Book
-from chiusura.resources.frames import conform, empty, key_of
+from chiusura.resources.frames import conform, empty
 from chiusura.resources.steps import Context, Input
 from tests.books import new_workshop
 
@@ -32,8 +32,7 @@ class InMemory(Evaluation):
         schema, outcome = catalogue().results[name], self.outcome(catalogue().producers[name])
         if outcome is None or name not in outcome.tables:
             return _empty(name)
-        frame = conform(outcome.tables[name], schema)
-        return frame.sort_values(key_of(schema), ignore_index=True)
+        return conform(outcome.tables[name], schema)
 
     def figures(self, *steps):
         outcomes = filter(None, map(self.outcome, steps))
