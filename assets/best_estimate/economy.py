@@ -13,6 +13,7 @@ from chiusura.assets.scenarios.model import ScenarioModel
 
 HOLDING_COLUMNS = ["holding_id", "fund", "category", "market_value", "book_value"]
 FLOW_COLUMNS = ["holding_id", "time", "amount"]
+ALL_EQUITY = (1.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ class Economy:
         holdings = self.holdings[self.holdings["fund"] == fund]
         values = holdings["market_value"].to_numpy(float)
         if values.sum() <= 0:
-            return 1.0, 0.0
+            return ALL_EQUITY
         category = holdings["category"].to_numpy(object)
         equity, buildings = values[category == "equity"], values[category == "property"]
         return float(equity.sum() / values.sum()), float(buildings.sum() / values.sum())

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chiusura.assets.best_estimate.schemas import ACCOUNT_KINDS
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Control, Outcome
 from chiusura.assets.curve.discounting import Curve
@@ -18,11 +17,6 @@ from chiusura.assets.scenarios.own_set import own_scenarios
 from chiusura.assets.scenarios.settings import ScenarioSettings
 
 _FIT_TOLERANCE = 0.15
-
-
-def is_stochastic(company_kind: str, count: int, products: pd.DataFrame) -> bool:
-    has_options = bool((products["kind"].isin(ACCOUNT_KINDS) | products["revalued_annuity"]).any())
-    return company_kind in ("life", "composite") and count > 0 and has_options
 
 
 def scenario_model(

@@ -1,15 +1,23 @@
 """The scenario step. The ledger keeps the calibration and its tests, from which paths follow."""
 
-from chiusura.assets.best_estimate.schemas import PRODUCTS
+import pandas as pd
+
+from chiusura.assets.best_estimate.schemas import ACCOUNT_KINDS, PRODUCTS
 from chiusura.assets.common.settings import Company
 from chiusura.assets.scenarios import checks, schemas
-from chiusura.assets.scenarios.assembly import calibrated_and_tested, is_stochastic, scenario_model
+from chiusura.assets.scenarios.assembly import calibrated_and_tested, scenario_model
 from chiusura.assets.scenarios.diagnostics import MARTINGALE_CONTROLS
 from chiusura.assets.scenarios.settings import ScenarioSettings
 from chiusura.resources.steps import Bundle, Input, Setting, Settings, Table, check, step
 
+
+def _is_stochastic(company_kind: str, count: int, products: pd.DataFrame) -> bool:
+    has_options = bool((products["kind"].isin(ACCOUNT_KINDS) | products["revalued_annuity"]).any())
+    return company_kind in ("life", "composite") and count > 0 and has_options
+
+
 STOCHASTIC = Bundle(
-    is_stochastic,
+    _is_stochastic,
     company_kind=Setting(Company, "kind"),
     count=Setting(ScenarioSettings, "count"),
     products=Input(PRODUCTS, columns=["kind", "revalued_annuity"]),

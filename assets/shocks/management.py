@@ -14,7 +14,7 @@ def management_savings(
 ) -> dict[str, float]:
     """By product. A fund saves no more than it lost, nor than its discretionary benefits."""
     funds, before = after.basis.funds, products.set_index("product")
-    savings = {}
+    savings: dict[str, float] = {}
     for fund in funds["fund"][funds["stress_return_cut"] > 0]:
         blocks = [b for b in after.blocks if b.terms.participates and b.terms.fund == fund]
         if not blocks:

@@ -9,6 +9,7 @@ import numpy as np
 from chiusura.assets.best_estimate.basis import Basis
 from chiusura.assets.best_estimate.blocks import Block
 from chiusura.assets.best_estimate.crediting import LONGEST_YEARS, FundPath, continued
+from chiusura.assets.best_estimate.economy import ALL_EQUITY
 from chiusura.assets.best_estimate.projection.rates import Assumptions
 from chiusura.assets.best_estimate.projection.timing import Timing
 from chiusura.assets.best_estimate.stochastic.cells import has_floor
@@ -125,7 +126,7 @@ class Funds:
             given = Assumptions(
                 terms, first.stress, basis.decrements(terms), Timing.of(basis), curve
             )
-            mix = basis.economy.mix(terms.unit_fund) if terms.unit_fund else (0.0, 0.0)
+            mix = basis.economy.mix(terms.unit_fund) if terms.unit_fund else ALL_EQUITY
             lines.append(Line(tuple(self.blocks[place].policies for place in own), given, mix))
         if not terms.participates:
             return Fund(FundRun(tuple(lines), None, None), positions)

@@ -1,7 +1,7 @@
 """How a segregated fund is run: its row of the funds table, and the data of its return model."""
 
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,9 @@ class Management:
     @classmethod
     def of(cls, fund: str, basis: Basis, cut: bool) -> Self:
         (given,) = basis.funds[basis.funds["fund"] == fund].to_dict("records")
-        row = {name: None if pd.isna(value) else value for name, value in given.items()}
+        row: dict[str, Any] = {
+            name: None if pd.isna(value) else value for name, value in given.items()
+        }
         model, rule = given["return_model"], given["dynamic_lapse"]
         first_months = months_left(basis.month, given["year_end_month"])
         strategy = Strategy(**{field.name: row[field.name] for field in fields(Strategy)})
