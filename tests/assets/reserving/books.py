@@ -51,13 +51,14 @@ def nonlife_book(folder, dates, rate=0.0, settings="", kind="non_life"):
 shared_workshop = cache(new_workshop)
 
 
-def close_dates(folder, dates, rate=0.0, settings="", regime=None):
-    book = nonlife_book(folder, dates, rate, settings)
-    return evaluate(book, regime=regime, workshop=shared_workshop())
+def close_dates(folder, dates, rate=0.0, settings=""):
+    return evaluate(nonlife_book(folder, dates, rate, settings), workshop=shared_workshop())
 
 
 def close(folder, date=YEAR_END, rate=0.0, settings="", regime=None, **tables):
-    return close_dates(folder, {date: tables}, rate, settings, regime)
+    """One date, without the checks of the inputs, which take longer than the steps under test."""
+    book = Book(nonlife_book(folder, {date: tables}, rate, settings))
+    return Evaluation(shared_workshop(), book.snapshot(book.choose_date(date)), None, regime)
 
 
 def complaints(folder, severity, date=YEAR_END, kind="non_life", **tables):

@@ -133,6 +133,16 @@ def test_more_origins_than_developments(tmp_path):
     assert figures == pytest.approx({"reserve": 100, "mack_error": error, "one_year_error": error})
 
 
+def test_zeros_late_starts_and_short_triangles_pass_the_checks(tmp_path):
+    shapes = {
+        "fire": [[0, 100, 150, 150], [50, 110, 165], [40, 90], [0]],
+        "credit": REGULAR,
+        "assistance": [[100, 140], [100, 160], [200]],
+    }
+    cells = pd.concat([triangle(rows, line) for line, rows in shapes.items()])
+    assert complaints(tmp_path, "error", triangles=cells) == ""
+
+
 def paid_by(age, speed=1.0):
     """Of 1000 of claims that occur evenly over a year and settle after an exponential delay."""
     occurred = min(age, 1)
