@@ -63,7 +63,7 @@ def _simulate(
     random = np.random.default_rng([seed, LINES.index(line.name)])
     bootstrap = Bootstrap(development.ladder, simulations, random)
     new_claims = _new_claims(line, triangle, bootstrap)
-    new_ages = -float(triangle.length) * np.arange(new_claims.shape[1])
+    new_ages = (-triangle.length * np.arange(new_claims.shape[1])).astype(np.float64)
     old, new = bootstrap.ultimates(ultimates, ages, new_claims, new_ages)
 
     def capital(losses: Floats) -> float:

@@ -11,16 +11,18 @@ from chiusura.assets.common.settings import Section
 class NonlifeSettings(Section):
     section = "nonlife"
     formula: Literal["three_sigma", "lognormal"] = "three_sigma"
-    euro: float | None = Field(None, gt=0)  # one euro in the book's units, for legal amounts
-    simulations: int = Field(20_000, ge=1_000, le=1_000_000)
-    seed: int = Field(1, ge=0)
+    euro: float | None = Field(
+        default=None, gt=0
+    )  # one euro in the book's units, for legal amounts
+    simulations: int = Field(default=20_000, ge=1_000, le=1_000_000)
+    seed: int = Field(default=1, ge=0)
 
 
 class SolvencyOneSettings(Section):
     section = "solvency_one"
     claims_years: Literal[3, 7] = 3
-    previous_margin: float = Field(0.0, ge=0)
-    previous_claims_provision: float | None = Field(None, gt=0)
+    previous_margin: float = Field(default=0.0, ge=0)
+    previous_claims_provision: float | None = Field(default=None, gt=0)
 
 
 def one_euro(setting: float | None, currency: str) -> float:

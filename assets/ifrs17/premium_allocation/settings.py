@@ -14,7 +14,7 @@ class PremiumAllocationSettings(Section):
     undiscounted_lines: tuple[str, ...] = ()
     # Blank, these two are those of [ifrs17].
     risk_adjustment: RiskMethod | None = None
-    risk_adjustment_rate: float | None = Field(None, ge=0, le=1)
+    risk_adjustment_rate: float | None = Field(default=None, ge=0, le=1)
 
     @model_validator(mode="after")
     def _method_has_its_rate(self) -> Self:

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -54,7 +55,9 @@ def analyse_movement(opening: Position | None, closing: Position) -> Outcome:
         return Outcome()
     months = month_number(closing.date) - month_number(opening.date)
     curves, valued = (opening.curve, closing.curve), closing.provisions.set_index("line")
-    movements, expected, run_off, findings = [], [], [], []
+    movements, expected = [], []
+    run_off: list[dict[str, Any]] = []
+    findings: list[Finding] = []
     for name in (name for name in LINES if name in opening.lines or name in closing.lines):
         before, after = opening.lines.get(name), closing.lines.get(name)
         stages = claims_stages(before, after, months, curves)
