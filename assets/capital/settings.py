@@ -9,11 +9,11 @@ from chiusura.assets.common.settings import Section
 
 class ScrSettings(Section):
     section = "scr"
-    add_on: float = Field(0.0, ge=0)
+    add_on: float = Field(default=0.0, ge=0)
 
 
 class McrSettings(Section):
     section = "mcr"
-    absolute_floor: float | None = Field(None, ge=0)
+    absolute_floor: float | None = Field(default=None, ge=0)
     undertaking: Literal["insurer", "reinsurer", "captive_reinsurer"] = "insurer"
     liability_classes: bool | None = None

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -24,7 +25,7 @@ class Conventions:
 
     def parameter(self, name: str) -> float | None:
         """The UFR, the last liquid point or the credit risk adjustment."""
-        candidates = (
+        candidates: tuple[Any, ...] = (
             getattr(self.settings, name),
             self.published.get(name),
             getattr(self.rules, name).get(self.currency),

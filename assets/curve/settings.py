@@ -18,11 +18,11 @@ class CurrencySettings(BaseModel):
     country: str | None = None
     instrument: Literal["swap", "zero"] = "swap"
     coupon_frequency: Literal[1, 2, 4] = 1
-    ufr: float | None = Field(None, ge=0, le=0.15)
-    last_liquid_point: float | None = Field(None, ge=1, le=100)
-    convergence_period: float | None = Field(None, ge=1, le=100)
-    credit_risk_adjustment: float | None = Field(None, ge=0, le=0.02)
-    alpha: float | None = Field(None, ge=0.01, le=1)
+    ufr: float | None = Field(default=None, ge=0, le=0.15)
+    last_liquid_point: float | None = Field(default=None, ge=1, le=100)
+    convergence_period: float | None = Field(default=None, ge=1, le=100)
+    credit_risk_adjustment: float | None = Field(default=None, ge=0, le=0.02)
+    alpha: float | None = Field(default=None, ge=0.01, le=1)
     liquid_weights: dict[str, float] | None = None
 
     @field_validator("liquid_weights")
@@ -43,9 +43,9 @@ class CurveSettings(CurrencySettings, Section):
     volatility_adjustment: StrictBool | Spread = False
     risk_corrected_spread: Spread | None = None
     country_spread: Spread | None = None
-    country_share: float | None = Field(None, ge=0, le=1)
-    own_portfolio_factor: float | None = Field(None, ge=0)
-    sensitivity_ratio: float | None = Field(None, ge=0, le=1)
+    country_share: float | None = Field(default=None, ge=0, le=1)
+    own_portfolio_factor: float | None = Field(default=None, ge=0)
+    sensitivity_ratio: float | None = Field(default=None, ge=0, le=1)
     phase_in: bool = False
     rebuild: bool = True
     currencies: dict[CurrencyCode, CurrencySettings] = {}
@@ -56,8 +56,8 @@ class MarketWhatIf(Section):
 
     section = "market_what_if"
 
-    rates: float = Field(0.0, ge=-0.1, le=0.1)
-    corporate_spreads: float = Field(0.0, ge=-0.1, le=0.2)
-    government_spreads: float = Field(0.0, ge=-0.1, le=0.2)
-    equity: float = Field(0.0, gt=-1, le=2)
-    property: float = Field(0.0, gt=-1, le=2)
+    rates: float = Field(default=0.0, ge=-0.1, le=0.1)
+    corporate_spreads: float = Field(default=0.0, ge=-0.1, le=0.2)
+    government_spreads: float = Field(default=0.0, ge=-0.1, le=0.2)
+    equity: float = Field(default=0.0, gt=-1, le=2)
+    property: float = Field(default=0.0, gt=-1, le=2)

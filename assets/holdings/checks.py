@@ -31,8 +31,8 @@ def holding_findings(
     yield from _codes(holdings, "holdings")
     yield from _codes(look_through, "look_through")
     yield from _funds(holdings, look_through)
-    unrated = (table.assign(rating=None) for table in (holdings, look_through))
-    held = positions(*unrated, country, currency)
+    unrated, unrated_lines = (table.assign(rating=None) for table in (holdings, look_through))
+    held = positions(unrated, unrated_lines, country, currency)
     future = cashflows[cashflows["date"] > pd.Timestamp(date)]
     listed = held["holding_id"].isin(future["holding_id"])
     yield from _amounts(held)

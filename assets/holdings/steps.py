@@ -121,6 +121,7 @@ def _stress(stress: str, compute: Callable[..., Outcome], *more: Schema, **needs
         name=f"shocked_assets_{stress}",
         description=f"The holdings revalued under the {stress.replace('_', ' ')} stress.",
         tables=[schemas.SHOCKED_ASSETS[stress], schemas.SHOCKED_HOLDINGS[stress], *more],
+        controls=(),
         when=_AS_AN_INSURER if stress.startswith(("interest", "equity")) else None,
         portfolio=Bundle(
             stresses.Portfolio,

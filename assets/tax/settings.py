@@ -15,8 +15,8 @@ class TaxSettings(Section):
     rate: Rate = 0.0
     rates_by_year: dict[Annotated[int, Field(ge=1900, le=2300)], Rate] = Field(default_factory=dict)
     exempt_share: dict[str, Share] = Field(default_factory=dict)
-    future_taxable_profit: float = Field(0.0, ge=0)
-    future_taxable_profit_after_loss: float | None = Field(None, ge=0)
+    future_taxable_profit: float = Field(default=0.0, ge=0)
+    future_taxable_profit_after_loss: float | None = Field(default=None, ge=0)
     adjustment: Literal["formula", "restatement"] = "formula"
     absorbing_liability: Literal["net", "net_of_credits", "differences_only"] = "net"
     tiering: Literal["net_asset", "by_kind"] = "net_asset"

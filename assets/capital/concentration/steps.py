@@ -14,6 +14,8 @@ CONCENTRATION_NEEDS: dict[str, Need] = {
 }
 
 concentration = step(
+    name="concentration",
+    controls=(),
     description="The exposure to each issuer group and building, and the charge on its excess.",
     tables=[CONCENTRATION],
     values=Table("holding_values"),
