@@ -95,11 +95,15 @@ def _shared_overhead(
 ) -> tuple[Integers, Floats]:
     """Each step's overhead, shared by the policies in force at its start."""
     ends = keys % _MONTHS
-    bears = (ends > 0) & (in_force > 0)
+    bears = (ends > 0) & (in_force > 0) & (timing.start_months(ends) < steps[-1])
     step, weights = timing.start_months(ends[bears]) // timing.step, in_force[bears]
+    # Steps that no policy reaches fall to the first group.
+    idle = np.setdiff1d(np.arange(len(steps)), step)
+    groups = np.append((keys - ends)[bears], np.full(len(idle), keys[0] - ends[0]))
+    step, weights = np.append(step, idle), np.append(weights, np.ones(len(idle)))
     shares = np.zeros((len(step), len(AMOUNTS)))
     shares[:, -1] = overhead[step] * (weights / np.bincount(step, weights)[step])
-    return (keys - ends)[bears] + steps[step], shares
+    return groups + steps[step], shares
 
 
 def _added_up(keys: Integers, amounts: Floats) -> tuple[Integers, Floats]:

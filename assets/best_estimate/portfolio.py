@@ -1,7 +1,7 @@
 """Blocks of policies on one basis: what the base run, each stress and each revaluation projects."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -27,6 +27,7 @@ class Portfolio:
     """With `held_paths`, the funds earn those returns whatever the blocks and the basis.
 
     `held_returns` are the same in the scenarios. With `cut`, management acts as after a loss.
+    `overhead_until` gives a product's last month of overhead, in place of its last policy's.
     """
 
     blocks: Sequence[Block]
@@ -35,6 +36,7 @@ class Portfolio:
     held_paths: Mapping[str, FundPath] | None = None
     held_returns: Mapping[str, Floats] | None = None
     cut: bool = False
+    overhead_until: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
     def of(cls, policies: pd.DataFrame, basis: Basis, runner: Runner) -> Self:
@@ -141,8 +143,12 @@ class Portfolio:
         """One product's steps until its last policy ends, and the overhead of each."""
         first = projected[0][0]
         per_year = first.terms.overhead_per_year
-        last = max(int(result["last"]) for _, result in projected) if per_year else 0
+        last = self.overhead_until.get(first.terms.product, last_month(projected))
         stress = Stress(
             expense=first.stress.expense, expense_inflation=first.stress.expense_inflation
         )
-        return self.timing.overhead(per_year, last, stress)
+        return self.timing.overhead(per_year, last if per_year else 0, stress)
+
+
+def last_month(projected: Projected) -> int:
+    return max(int(result["last"]) for _, result in projected)

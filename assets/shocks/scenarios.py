@@ -9,7 +9,7 @@ import pandas as pd
 from chiusura.assets.best_estimate.basis import Basis
 from chiusura.assets.best_estimate.blocks import Block
 from chiusura.assets.best_estimate.in_force import matched_curves
-from chiusura.assets.best_estimate.portfolio import Portfolio
+from chiusura.assets.best_estimate.portfolio import Portfolio, last_month
 from chiusura.assets.curve.discounting import Curve
 
 
@@ -34,7 +34,9 @@ class Scenario:
     def portfolio(self, base: Portfolio, products: frozenset[str]) -> Portfolio:
         blocks = [block for block in base.blocks if block.terms.product in products]
         parts = [part for block in blocks for part in self.change(block) if len(part.rows)]
-        return Portfolio(parts, self.basis, base.runner)
+        # A stress that ends the last policy sooner must not count the overhead as saved.
+        until = {name: last_month(own) for name, own in base.by_product(base.central)}
+        return Portfolio(parts, self.basis, base.runner, overhead_until=until)
 
 
 @dataclass(frozen=True)

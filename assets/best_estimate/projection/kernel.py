@@ -97,7 +97,9 @@ CARRIERS = (
 PAID_UP, REINSTATED, PARTIAL, TO_UNITS, TO_FUND = range(5)
 DEATH_BENEFIT, SURRENDER_VALUE, PAYMENT, PREMIUM, MATURITY_BENEFIT = range(5)
 
-compiled = njit(cache=True, nogil=True, error_model="numpy")
+# Nothing here allocates, and counting references to the tables would cost more than the sums.
+compiled = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+inlined = njit(cache=True, nogil=True, error_model="numpy", _nrt=False, forceinline=True)
 Policy = Any  # one record of POLICY
 
 
@@ -150,18 +152,18 @@ class Rates(NamedTuple):
     year_discount: Floats
 
 
-@compiled
+@inlined
 def _years(months: int, length: int) -> int:
     """Whole years, as an index below `length`. Unsigned, so that indexing needs no wraparound."""
     return min(np.uint64(np.uint32(max(months, 0)) // np.uint32(12)), np.uint64(length - 1))  # type: ignore[return-value]
 
 
-@compiled
+@inlined
 def _cut(rate: float, months: int, step: int) -> float:
     return rate if months == step else 1.0 - (1.0 - rate) ** (months / step)
 
 
-@compiled
+@inlined
 def _look_up(table: Table, sex: int, age: int, duration: int, month: int) -> float:
     rates = table.rates
     period = np.uint64(table.period[np.uint64(max(month, 0))])
@@ -169,14 +171,14 @@ def _look_up(table: Table, sex: int, age: int, duration: int, month: int) -> flo
     return rates[period, np.uint64(sex), select, attained]
 
 
-@compiled
+@inlined
 def _instalments(policy: Policy, due: Floats, month: int, end: int) -> float:
     """The share of a year's amount that falls due from `month` until just before `end`."""
     row, since = np.uint64(policy.frequency), policy.duration
     return due[row, np.uint64(since + max(end, month))] - due[row, np.uint64(since + month)]
 
 
-@compiled
+@inlined
 def _open_step(
     policy: Policy,
     contract: Contract,
@@ -209,12 +211,12 @@ def _open_step(
     return paid, death, lapse
 
 
-@compiled
+@inlined
 def _kept(policy: Policy, penalty: Floats, month: int) -> float:
     return 1.0 - penalty[_years(policy.duration + month, len(penalty))]
 
 
-@compiled
+@inlined
 def _still_paying(paying: float, options: Floats, months: int) -> float:
     return paying * (1.0 - options[PAID_UP, months]) + (1.0 - paying) * options[REINSTATED, months]
 
@@ -351,7 +353,7 @@ def _annuity(policy: Policy, contract: Contract, rates: Rates, trace: Floats) ->
     return row
 
 
-@compiled
+@inlined
 def _death_benefit(policy: Policy, contract: Contract, balance: float, guaranteed: float) -> float:
     floor = max(policy.sum_assured, guaranteed if contract.guarantee_on_death else 0.0)
     return max(floor, balance * (1.0 + contract.death_uplift))
@@ -548,7 +550,7 @@ def _scheduled(
     return row
 
 
-@compiled
+@inlined
 def _present_value(trace: Floats, row: int, rates: Rates) -> float:
     end = np.uint64(trace[row, END])
     early = trace[row, COMMISSIONS] + trace[row, ANNUITIES] - trace[row, PREMIUMS]

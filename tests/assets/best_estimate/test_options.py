@@ -182,8 +182,11 @@ def test_options_that_nobody_takes_change_nothing(tmp_path):
     terms, rows = EVERYTHING["anniversary"]
     unused = {
         **dict.fromkeys(("paid_up_rate", "reinstatement_rate", "partial_surrender_rate"), 0),
-        "deferral_rate": 0, "deferral_years": 5,
-        "annuity_take_up": 0, "conversion_rate": 0.1, "annuity_table": "tenth",
+        "deferral_rate": 0,
+        "deferral_years": 5,
+        "annuity_take_up": 0,
+        "conversion_rate": 0.1,
+        "annuity_table": "tenth",
     }
     no_units = {"kind": "hybrid", "unit_fund": "UL", "unit_management_fee": 0.02}
     cases = {"plain": terms, "unused": terms | unused, "no_units": terms | no_units}
