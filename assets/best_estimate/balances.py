@@ -1,6 +1,7 @@
 """The amounts that go with each policy's best estimate: reserves, cover and premiums."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -62,10 +63,10 @@ def profit_in_future_premiums(portfolio: Portfolio) -> dict[str, float]:
     paying = [
         (block, float(result["total"]))
         for block, result in zip(portfolio.blocks, portfolio.central, strict=True)
-        if block.terms.contract_boundary != "no_future_premiums" and _premiums(block).any()
+        if block.terms.contract_boundary != "no_future_premiums" and block.policies["premium"].any()
     ]
-    stopped = portfolio.with_blocks([block for block, _ in paying])
-    results = stopped.project(stop_premiums=True)
+    stopped = portfolio.with_blocks([_paid_up(block) for block, _ in paying])
+    results = stopped.project()
     rises = [
         float(after["total"]) - before for after, (_, before) in zip(results, paying, strict=True)
     ]
@@ -74,6 +75,10 @@ def profit_in_future_premiums(portfolio: Portfolio) -> dict[str, float]:
     given = given[given["item"] == "expected_profit_in_future_premiums"]
     found |= given.groupby("product")["amount"].sum().to_dict()
     return {product: max(rise, 0.0) for product, rise in found.items()}
+
+
+def _paid_up(block: Block) -> Block:
+    return replace(block, terms=replace(block.terms, contract_boundary="no_future_premiums"))
 
 
 def _premiums(block: Block) -> Floats:

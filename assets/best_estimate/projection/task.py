@@ -30,7 +30,6 @@ class Projection:
     detail: Detail = "total"
     groups: Integers | None = None  # from 0, for each policy
     stop: int | None = None
-    stop_premiums: bool = False
     model: Model | None = None
     source: pd.DataFrame | None = None
 
@@ -120,7 +119,7 @@ class Prepared:
             self._catch_up()
         if self.valued_on_first_order and not terms.has_account:
             self._set_net_premiums()
-        if task.stop_premiums or terms.contract_boundary == "no_future_premiums":
+        if terms.contract_boundary == "no_future_premiums":
             self._stop_premiums()
 
     def factors(self) -> Floats:

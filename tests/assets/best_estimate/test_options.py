@@ -162,6 +162,7 @@ def test_value_is_the_worked_one(evaluation, name):
 def test_profit_in_future_premiums_is_what_stopping_them_would_cost(evaluation):
     profit = by_product(evaluation, "expected_profit_in_future_premiums")
     assert profit["paid_up"] == pytest.approx(-CASES["paid_up"][2])
+    assert profit["reinstated"] == pytest.approx(-CASES["reinstated"][2])
     assert profit["renewable"] == pytest.approx(15 - 10 * V)
     assert profit["no_future_premiums"] == profit["deferral"] == 0
 
