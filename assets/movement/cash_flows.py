@@ -33,8 +33,8 @@ def variances(expected: pd.DataFrame, actuals: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(variance=rows["actual"] - rows["expected"])
 
 
-def net_inflow(rows: pd.DataFrame, directions: dict[str, int], column: str = "actual") -> float:
-    return float((rows[column] * rows["item"].map(directions)).sum())
+def net_inflow(rows: pd.DataFrame, directions: dict[str, int]) -> float:
+    return float((rows["actual"] * rows["item"].map(directions).astype(float)).sum())
 
 
 def missing_actuals(rows: pd.DataFrame, has_actuals: bool) -> Iterator[Finding]:

@@ -1,11 +1,14 @@
 """The movement of the life best estimate, and what the period was expected to pay."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from chiusura.assets.best_estimate.reinsurance import BENEFITS
 from chiusura.assets.best_estimate.rolling import roll_forward
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.runner import Runner
+from chiusura.assets.curve.discounting import Curve
 from chiusura.assets.movement.assumptions import SUBJECTS
 from chiusura.assets.movement.chain import revaluations
 from chiusura.assets.movement.positions import Passage, Position, accounts
@@ -31,6 +34,9 @@ def life_movement(
 ) -> Outcome:
     if opening is None or values is None or first_month is None:
         return Outcome()
+    if not opening.basis.curve.horizon:
+        # Only a book with no cash flows has no curve, and then any curve gives the same zeros.
+        opening = replace(opening, basis=replace(opening.basis, curve=Curve.flat(0.0)))
     months = closing.basis.month - opening.basis.month
     period = roll_forward(opening.policies, opening.basis, months, runner)
     passage = Passage(opening, period, closing, first_month, exits)

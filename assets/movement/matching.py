@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from chiusura.assets.common.months import Floats, Integers, month_numbers
@@ -23,14 +25,23 @@ class Matching:
         return self.source >= 0
 
 
+def places(rows: pd.DataFrame, file: pd.DataFrame) -> Integers:
+    """Where each row's policy is in a file, or -1. pandas takes seconds over a million texts."""
+    if rows.empty:
+        return np.zeros(0, np.int64)
+    sought, known = (pa.array(one["policy_id"], pa.large_string()) for one in (rows, file))
+    return np.asarray(pc.index_in(sought, known).fill_null(-1), np.int64)
+
+
 def match_policies(opening: pd.DataFrame, closing: pd.DataFrame, first_month: int) -> Matching:
     """A row continues if its number and product do. Policies are new from `first_month` on.
 
     A number that comes back with a new issue date in the period belongs to a new policy.
     """
-    source = pd.Index(opening["policy_id"]).get_indexer(closing["policy_id"])
+    source = places(closing, opening)
     found = source >= 0
-    earlier, later = opening.iloc[source[found]], closing[found]
+    compared = ["issue_date", "product"]
+    earlier, later = opening[compared].iloc[source[found]], closing[compared][found]
     issued = month_numbers(closing["issue_date"]) >= first_month
     issued[found] &= earlier["issue_date"].to_numpy() != later["issue_date"].to_numpy()
     moved = np.zeros(len(closing), bool)
@@ -42,7 +53,7 @@ def exits_by_row(policies: pd.DataFrame, exits: pd.DataFrame, reason: str) -> Fl
     """How many policies of each row ended for a reason. A blank count is the whole row."""
     counts = policies["count"].to_numpy(float)
     given = exits[exits["reason"] == reason]
-    rows = pd.Index(policies["policy_id"]).get_indexer(given["policy_id"])
+    rows = places(given, policies)
     listed, rows = given["count"].to_numpy(float)[rows >= 0], rows[rows >= 0]
     ended = np.zeros(len(policies))
     ended[rows] = np.where(np.isnan(listed), counts[rows], listed)

@@ -26,6 +26,15 @@ MEANINGS = {
     "subordinated debt, foreseeable dividends, ring-fencing and the limits on tiers.",
 }
 
+# The figures whose change is in a line, other than the best estimate's.
+SOURCES = {
+    "reinsurance": ["recoverables.total"],
+    "risk_margin": ["risk_margin.total"],
+    "tax": ["tax.net_liability"],
+    "unexplained": ["assets.holdings", "assets.other", "liabilities.other"],
+    "eligibility": [ELIGIBLE, EXCESS],
+}
+
 INCOME_MEANINGS = {
     "realised": "Coupons, dividends, rents and realised gains; the whole return if not split.",
     "credited": "Minus what was credited to the surviving accounts above what was expected.",

@@ -9,7 +9,7 @@ import pandas as pd
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.months import Floats, month_numbers
 from chiusura.assets.common.outcome import Outcome
-from chiusura.assets.movement.matching import Matching, exits_by_row, match_policies
+from chiusura.assets.movement.matching import Matching, exits_by_row, match_policies, places
 from chiusura.assets.movement.schemas import POLICY_RECONCILIATION
 
 _EXITS = {
@@ -66,7 +66,7 @@ def policy_changes(
     matching = match_policies(opening, closing, months[0])
     rows = [
         *_of_opening_rows(opening, closing, matching, exits, months[1]),
-        *_of_entries(closing, matching, exits[~exits["policy_id"].isin(opening["policy_id"])]),
+        *_of_entries(closing, matching, exits[places(exits, opening) < 0]),
         _changed_terms(opening, closing, matching),
     ]
     changes = pd.concat(rows, ignore_index=True)
@@ -117,8 +117,8 @@ def _of_opening_rows(
         yield _rows(opening, change, ended)
     left[np.abs(left) <= _ROUNDING * counts] = 0.0
     gone = np.maximum(left, 0.0)
-    elsewhere = closing.loc[~matching.continuing & ~matching.issued, "policy_id"]
-    moved = opening["policy_id"].isin(elsewhere).to_numpy()
+    elsewhere = closing[~matching.continuing & ~matching.issued]
+    moved = places(opening, elsewhere) >= 0
     due = month_numbers(opening["maturity_date"], last_month + 1) <= last_month
     yield _rows(opening, "other_exits", gone * moved)
     yield _rows(opening, "maturities", gone * (due & ~moved))
@@ -133,8 +133,9 @@ def _of_entries(
     counts = closing["count"].to_numpy()
     yield _rows(closing, "new", counts * matching.issued)
     yield _rows(closing, "other_entries", counts * (~matching.continuing & ~matching.issued))
-    products = exits["policy_id"].map(closing.set_index("policy_id")["product"])
-    ended = exits.assign(product=products.fillna(exits["product"]), count=exits["count"].fillna(1))
+    found = closing["product"].array.take(places(exits, closing), allow_fill=True)
+    products = pd.Series(found, exits.index).fillna(exits["product"])
+    ended = exits.assign(product=products, count=exits["count"].fillna(1))
     for reason, change in _EXITS.items():
         yield _rows(ended, change, (ended["count"] * (ended["reason"] == reason)).to_numpy())
     yield _rows(ended, "new", ended["count"].to_numpy())

@@ -12,7 +12,7 @@ from chiusura.assets.movement.stages import Stages
 Values = Mapping[str, float]
 
 ELIGIBLE = "own_funds.eligible_scr"
-_ADDED = {
+ADDED = {
     "intangible": "scr.intangible",
     "operational": "scr.operational",
     "technical_provisions": "scr.adjustment.technical_provisions",
@@ -53,7 +53,7 @@ def scr_lines(
     figures: Stages[Values], correlations: Correlations, basic_is_supplied: bool
 ) -> dict[str, float]:
     """What each module does to the SCR, as today's charges replace the opening ones in turn."""
-    added = {line: change(figures, name) for line, name in _ADDED.items()}
+    added = {line: change(figures, name) for line, name in ADDED.items()}
     if basic_is_supplied:
         del added["intangible"]
         return {"basic": change(figures, "scr.basic")} | added

@@ -1,6 +1,6 @@
 """The movements of the risk margin, the SCR, own funds and the ratio, as tables and figures."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import fsum
 
@@ -14,6 +14,7 @@ from chiusura.assets.movement import controls, own_funds, risk_margin
 from chiusura.assets.movement.own_funds import Period
 from chiusura.assets.movement.settings import MovementSettings
 from chiusura.assets.movement.solvency import (
+    ADDED,
     ELIGIBLE,
     Values,
     change,
@@ -93,7 +94,10 @@ def solvency_statement(
     ]
     return Outcome(
         {"solvency_movement": pd.DataFrame(rows), "capital_movement": charge_table(figures)},
-        [*_figures(waterfalls), *_income_figures(own_funds.investment_income(period, earned))],
+        [
+            *_figures(waterfalls, {*figures.closing, *period.figures}),
+            *_income_figures(own_funds.investment_income(period, earned)),
+        ],
         controls=[
             controls.reconciles(waterfalls),
             controls.explained(waterfalls["own_funds"], settings),
@@ -114,13 +118,25 @@ def _risk_margin(
     }
 
 
-def _figures(waterfalls: Mapping[str, Values]) -> Iterator[Figure]:
+def _figures(waterfalls: Mapping[str, Values], known: set[str]) -> Iterator[Figure]:
     for measure, items in waterfalls.items():
         for item, amount in items.items():
-            parts = [MEASURES[measure]] if item == "closing" else []
             if measure == "ratio" and item not in _ENDS:
                 parts = [f"movement.{item}"]
+            else:
+                parts = [part for part in _sources(measure, item) if part in known]
             yield Figure(f"movement.{measure}.{item}", amount, _meaning(measure, item), parts=parts)
+
+
+def _sources(measure: str, item: str) -> Sequence[str]:
+    """Today's figures that a line rests on, so that a supplied or manual amount marks it."""
+    if item in _ENDS:
+        return [MEASURES[measure]] if item == "closing" else []
+    if measure == "scr":
+        return [ADDED.get(item, f"scr.{item}")]
+    if measure == "risk_margin":
+        return {"capital": ["risk_margin.computed"], "manual": ["risk_margin.total"]}.get(item, [])
+    return own_funds.SOURCES.get(item, [f"movement.bel.{item}"])
 
 
 def _meaning(measure: str, item: str) -> str:

@@ -42,8 +42,8 @@ from chiusura.resources.steps import (
 
 
 def _at_each_stage(need: Need) -> Bundle:
-    earlier = {"reported": Previous, "recomputed": Recomputed, "restated": Restated}
-    return Bundle(stages, closing=need, **{name: kind(need) for name, kind in earlier.items()})
+    reported, recomputed, restated = Previous(need), Recomputed(need), Restated(need)
+    return Bundle(stages, reported=reported, recomputed=recomputed, restated=restated, closing=need)
 
 
 def _file_month(date: dt.date, extracted: dt.date | None) -> int:

@@ -30,9 +30,34 @@ def test_many_changes_at_once_add_up_by_product_and_by_fund(tmp_path):
 
     needs = catalogue().steps["movement"].needs
     arguments = {name: evaluation.load(need) for name, need in needs.items()}
+    stages = arguments["provisions"]
+    earlier_release = stages.reported.assign(best_estimate=stages.reported["best_estimate"] - 1)
+    arguments["provisions"] = stages._replace(reported=earlier_release)
+    upgraded = {one.name: one.value for one in best_estimate_movement(**arguments).figures}
+    assert upgraded["movement.bel.model.code"] == pytest.approx(len(earlier_release))
+
     arguments["life"] = arguments["life"].query("cause != 'expenses'")
     (control,) = best_estimate_movement(**arguments).controls
     assert (control.passed, "for savings" in control.detail) == (False, True)
+
+
+def test_a_new_curve_revalues_the_period_and_leaves_the_policy_files_alone(tmp_path):
+    files = World().files(3)
+    files[f"{date(3)}/policies.csv"]["branch"] = ["north", None] * 3 + ["south"]
+    close(tmp_path, files).results("movement", "policy_reconciliation")
+    again = close(tmp_path, World().changed("curve", 3))
+    again.results("movement", "policy_reconciliation")
+    assert moved(lines(again)) == {"economic.curve"}
+    assert "policy_reconciliation" not in again.computed
+
+
+@pytest.mark.parametrize("kind", ["life", "non_life"])
+def test_a_company_with_no_business_and_no_curve_has_nothing_to_explain(tmp_path, kind):
+    holdings = "holding_id,asset_class,market_value\nbank,cash,100"
+    files = {f"{date(months)}/holdings.csv": holdings for months in (0, 3)}
+    evaluation = close(tmp_path, files | {"company.toml": f'kind = "{kind}"'})
+    assert set(lines(evaluation).values()) == {0}
+    assert lines(evaluation, "own_funds", "solvency_movement")["unexplained"] == 0
 
 
 def test_four_quarters_as_expected_end_where_one_year_does(tmp_path):

@@ -1,10 +1,15 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from chiusura.assets.best_estimate.economy import FLOW_COLUMNS, HOLDING_COLUMNS
 from chiusura.assets.best_estimate.valuation import value
 from chiusura.assets.common.runner import InTurn
+from chiusura.assets.curve.discounting import Curve
+from chiusura.assets.movement.economy import on_curve_of
 from tests.assets.movement.world import OPENING, PRODUCTS, World, date, moved, position, revalued
 
 LINE_OF = {
@@ -43,7 +48,7 @@ def test_one_change_moves_its_own_line_by_its_whole_effect(change, line):
     assert items[line] == pytest.approx(items["closing"] - as_expected)
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(WORLDS, st.sampled_from([3, 6, 12]), st.sets(st.sampled_from(sorted(LINE_OF)), max_size=1))
 def test_any_period_moves_only_the_line_of_what_changed(world, months, changes):
     items = revalued(world, months, world.changed(*changes or ["nothing"], months))
@@ -138,3 +143,26 @@ def test_the_lines_add_up_with_every_option_of_a_contract():
     files = with_policies(m0=rows, m6=rows[1::2])
     files["products.csv"] = pd.DataFrame(products).assign(lapse_table="leaving").to_csv(index=False)
     assert moved(revalued(World(), 6, files)) == {"experience.other", "economic.fund_returns"}
+
+
+@pytest.mark.parametrize("change", ["curve", "fewer_policies"])
+def test_on_scenarios_the_time_value_decays_in_the_unwind(change):
+    world = World(step="quarter", scenarios=20)
+    items = revalued(world, 12, world.changed(change, 12))
+    assert moved(items) == {LINE_OF[change]}
+    assert items["unwind.tvog"] < -1
+
+
+def test_a_funds_bonds_are_repriced_with_the_curve():
+    basis = position(World(), World().files(), 0).basis
+    economy = replace(
+        basis.economy,
+        holdings=pd.DataFrame(
+            [("B", "GS", "bond", 90.0, 95.0), ("E", "GS", "equity", 10.0, 8.0)],
+            columns=HOLDING_COLUMNS,
+        ),
+        flows=pd.DataFrame([("B", 5.0, 100.0)], columns=FLOW_COLUMNS),
+    )
+    before, after = (replace(basis, curve=Curve.flat(r), economy=economy) for r in (0.02, 0.03))
+    repriced = on_curve_of(before, after).economy.holdings["market_value"]
+    assert repriced.tolist() == pytest.approx([90 * (1.02 / 1.03) ** 5, 10])

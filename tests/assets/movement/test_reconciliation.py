@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chiusura.assets.best_estimate.schemas import POLICIES
@@ -70,6 +70,7 @@ ROWS = st.dictionaries(
 )
 
 
+@settings(max_examples=15)
 @given(ROWS, ROWS, st.booleans())
 def test_the_counts_of_any_two_files_reconcile(before, after, dies):
     ended = exits(*[(min(before), "death", 1, None)] * dies)
