@@ -13,6 +13,8 @@ from chiusura.assets.common.months import Floats, month_number, month_numbers
 from chiusura.assets.holdings.schedule import years_until
 
 _INSTANT = 1e-9
+# The same at every valuation date, so that an undated group is never taken for new business.
+UNKNOWN_ISSUE = pd.Timestamp("2000-01-01")
 
 
 def group_ids(rows: pd.DataFrame) -> pd.Series:
@@ -20,20 +22,15 @@ def group_ids(rows: pd.DataFrame) -> pd.Series:
     return rows["product"] + "/" + rows["group"]
 
 
-def with_external_groups(
-    policies: pd.DataFrame, external: pd.DataFrame, date: dt.date
-) -> pd.DataFrame:
-    """The policy file, and a row for each external group.
-
-    A group with no issue date counts as issued a year ago, so it is never new business.
-    """
+def with_external_groups(policies: pd.DataFrame, external: pd.DataFrame) -> pd.DataFrame:
+    """The policy file, and a row for each external group."""
     if external.empty:
         return policies
     groups = external.groupby(["product", "group"], as_index=False)["issue_date"].min()
     given = {
         "policy_id": group_ids(groups),
         "product": groups["product"],
-        "issue_date": groups["issue_date"].fillna(pd.Timestamp(date) - pd.DateOffset(years=1)),
+        "issue_date": groups["issue_date"].fillna(UNKNOWN_ISSUE),
     }
     defaults = {name: column.metadata.get("default") for name, column in POLICIES.columns.items()}
     added = pd.DataFrame({**dict.fromkeys(policies.columns), **defaults, **given})

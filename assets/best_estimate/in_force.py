@@ -101,7 +101,7 @@ def policies_in_force(
     if len(moved):
         prices = (moved["market_value"] / moved["observed_value"]).set_axis(moved["fund"])
         policies = _at_unit_prices(policies, basis, prices)
-    return with_external_groups(policies, basis.external, basis.date)
+    return with_external_groups(policies, basis.external)
 
 
 def _from_extract(

@@ -9,6 +9,7 @@ from chiusura.assets.best_estimate import flows
 from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.best_estimate.results import CARRIERS
 from chiusura.assets.best_estimate.schemas import BALANCE_ITEMS, CASH_ITEMS, START_ITEMS
+from chiusura.assets.common.months import month_end
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.shocks.life import life_scenario
 from chiusura.assets.shocks.revaluation import Base, stressed_portfolios
@@ -46,7 +47,7 @@ def exported_cash_flows(
                 tvog = _time_values({name: case.tvog[name] for name in sorted(names)})
                 stressed = pd.concat([_flows(case.portfolio), tvog])
                 frames.append(stressed.assign(stress=scenario.name, basis=basis))
-    return Outcome({"exported_cash_flows": _laid_out(frames, portfolio.basis.month)})
+    return Outcome({"exported_cash_flows": _laid_out(frames, portfolio)})
 
 
 def _flows(portfolio: Portfolio, only_guarantee: bool = False) -> pd.DataFrame:
@@ -78,7 +79,13 @@ def _carriers(run_off: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(item="carrier_" + rows["item"], months=12.0 * rows["year"])
 
 
-def _laid_out(frames: Sequence[pd.DataFrame], month: int) -> pd.DataFrame:
+def _laid_out(frames: Sequence[pd.DataFrame], portfolio: Portfolio) -> pd.DataFrame:
+    """Each product is one group, issued when its oldest policy was."""
+    month, longest = portfolio.basis.month, [b.policies["duration"].max() for b in portfolio.blocks]
+    issued = {
+        product: pd.Timestamp(month_end(month - int(max(months for _, months in parts))))
+        for product, parts in portfolio.by_product(longest)
+    }
     rows = pd.concat(frames, ignore_index=True).fillna({"stress": "base", "basis": "gross"})
     rows = rows.groupby(["product", "stress", "basis", "item", "months"], as_index=False)["amount"]
     rows = rows.sum()
@@ -86,5 +93,7 @@ def _laid_out(frames: Sequence[pd.DataFrame], month: int) -> pd.DataFrame:
     first_days = (month - 1970 * 12 + whole.astype(np.int64)).astype("datetime64[M]")
     # A whole month is dated at the month end that opens it, and half of one at its middle.
     days = first_days.astype("datetime64[D]") + np.where(fraction > 0, 14, -1)
-    dated = rows.assign(group="all", date=days, month_fraction=fraction, issue_date=pd.NaT)
+    dated = rows.assign(
+        group="all", date=days, month_fraction=fraction, issue_date=rows["product"].map(issued)
+    )
     return dated[list(EXPORTED_CASH_FLOWS.columns)]

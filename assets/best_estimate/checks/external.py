@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from chiusura.assets.best_estimate.external import group_ids, months_until
+from chiusura.assets.best_estimate.external import UNKNOWN_ISSUE, group_ids, months_until
 from chiusura.assets.best_estimate.schemas import BALANCE_ITEMS, CARRIER_ITEMS, CASH_ITEMS
 from chiusura.assets.common.findings import Finding, rows_where, unknown_names
 
@@ -81,5 +81,14 @@ def external_findings(
         "amount",
         "This item adds up to less than zero.",
         "Give premiums and benefits alike as positive amounts.",
+        "warning",
+    )
+    yield from rows_where(
+        ~ids.isin(ids[rows["issue_date"].notna()]) & ~ids.duplicated(),
+        _TABLE,
+        "issue_date",
+        f"This group has no issue date. It is never new business, and its IFRS 17 cohort is "
+        f"{UNKNOWN_ISSUE.year}.",
+        "Give the date on one of its rows.",
         "warning",
     )
