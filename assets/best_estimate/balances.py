@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.best_estimate import external
+from chiusura.assets.best_estimate.basis import Basis
 from chiusura.assets.best_estimate.blocks import Block
 from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.best_estimate.projection.task import first_order_reserves
@@ -15,6 +16,7 @@ from chiusura.assets.best_estimate.valuation import Valuation, by_row, external_
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.months import Floats
 
+_FIRST_ORDER_KINDS = ("term", "endowment", "annuity")
 _GIVEN_BY_OTHER_MODELS = ("local_reserve", "surrender_value", "annual_premium", "capital_at_risk")
 
 
@@ -45,17 +47,20 @@ def policy_balances(policies: pd.DataFrame, valuation: Valuation) -> dict[str, F
     }
 
 
-def missing_reserves(policies: pd.DataFrame, reserves: Floats) -> Iterator[Finding]:
+def missing_reserves(policies: pd.DataFrame, reserves: Floats, basis: Basis) -> Iterator[Finding]:
     missing = policies["product"][np.isnan(reserves) & (policies["count"].to_numpy() > 0)]
     for product, count in missing.value_counts().sort_index().items():
-        yield Finding(
-            "gap",
-            f"{count:,} rows of product '{product}' have no local reserve. It is taken as 0, which "
-            "misstates deferred tax.",
-            "Give local_reserve, or give the product a technical_rate and a first_order_table.",
-            "policies",
-            "local_reserve",
+        message = (
+            f"Product '{product}' has no local reserve on {count:,} of its rows or groups. It is "
+            "taken as 0, which misstates deferred tax."
         )
+        if product in basis.external_products:
+            yield Finding("gap", message, "Add the item local_reserve.", "external_cash_flows")
+            continue
+        remedy = "Give local_reserve."
+        if basis.terms[str(product)].kind in _FIRST_ORDER_KINDS:
+            remedy = "Give local_reserve, or the product's technical_rate and first_order_table."
+        yield Finding("gap", message, remedy, "policies", "local_reserve")
 
 
 def profit_in_future_premiums(portfolio: Portfolio) -> dict[str, float]:
@@ -109,8 +114,7 @@ def _local_reserves(policies: pd.DataFrame, portfolio: Portfolio) -> Floats:
     priced = [
         block
         for block in lacking
-        if block.terms.has_first_order_basis
-        and block.terms.kind in ("term", "endowment", "annuity")
+        if block.terms.has_first_order_basis and block.terms.kind in _FIRST_ORDER_KINDS
     ]
     results = portfolio.runner.map(first_order_reserves, [portfolio.task(b) for b in priced])
     for block, result in zip(priced, results, strict=True):

@@ -35,7 +35,7 @@ class LifeTable:
         for index, sex in enumerate(SEXES):
             for chosen in (both, (rows["sex"] == sex).to_numpy(bool)):
                 rates[year[chosen], index, select[chosen], ages[chosen]] = given[chosen]
-        known = ~np.isnan(rates).all(axis=(0, 2))
+        known = np.asarray(~np.isnan(rates).all(axis=(0, 2)))
         beyond = np.cumsum(known[:, ::-1], axis=1)[:, ::-1] == 0
         # A missing rate is that of the year before, or else that of the next policy year.
         for axis, backwards in (

@@ -67,8 +67,8 @@ def _projected_carriers(projected: Projected, flows: pd.DataFrame, years: int) -
         carriers[: len(own)] += own
     months = np.rint(12 * flows["end"].to_numpy()).astype(np.int64)
     yearly = months % 12 == 0
-    accounts = np.bincount(months[yearly] // 12, flows["account"][yearly], years)[:years]
-    accounts = accounts.astype(float)
+    totals = np.bincount(months[yearly] // 12, flows["account"][yearly], years)
+    accounts = totals[:years].astype(float)
     accounts[0] = sum(
         (block.policies["count"] * (block.policies["account"] + block.policies["units"])).sum()
         for block, _ in projected
@@ -83,5 +83,5 @@ def _given_carriers(basis: Basis, product: str, years: int) -> dict[str, Floats]
     for name in CARRIERS:
         if len(given := rows[rows["item"] == f"carrier_{name}"]):
             year = np.rint(external.months_until(given, basis.date) / 12).astype(np.int64)
-            levels[name] = np.bincount(year, given["amount"], years)[:years]
+            levels[name] = np.bincount(year, given["amount"], years)[:years].astype(float)
     return levels

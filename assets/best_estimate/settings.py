@@ -33,9 +33,9 @@ class LifeWhatIf(Section):
     """Factors on the assumptions of every product, for sensitivities."""
 
     section = "life_what_if"
-    lapse: float = Field(1.0, ge=0, le=10)
-    mortality: float = Field(1.0, ge=0, le=10)
-    expenses: float = Field(1.0, ge=0, le=10)
+    lapse: float = Field(default=1.0, ge=0, le=10)
+    mortality: float = Field(default=1.0, ge=0, le=10)
+    expenses: float = Field(default=1.0, ge=0, le=10)
 
 
 class DynamicLapseSettings(Section):

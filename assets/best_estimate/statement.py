@@ -38,7 +38,7 @@ def life_best_estimate(
 ) -> Outcome:
     valuation = value_by_product(policies, portfolio)
     balances = policy_balances(policies, valuation)
-    gaps = list(missing_reserves(policies, balances["local_reserve"]))
+    gaps = list(missing_reserves(policies, balances["local_reserve"], portfolio.basis))
     balances["local_reserve"] = np.nan_to_num(balances["local_reserve"])
     ceded = recoverables(
         valuation.ceded_cash_flows, portfolio.basis, valuation.groups["tvog"].to_dict()

@@ -82,7 +82,10 @@ def _where_it_costs(name: str, base: Portfolio, stresses: Mapping[str, Stress]) 
     ]
     tasks = [(base.task(b.stressed(stresses[b.terms.product])), before) for b, before in exposed]
     found = {
-        id(block): (np.unpackbits(result["chosen"], count=len(block.rows)) > 0, result["rise"])
+        id(block): (
+            np.unpackbits(result["chosen"], count=len(block.rows)) > 0,
+            float(result["rise"]),
+        )
         for (block, _), result in zip(exposed, base.runner.map(select_rises, tasks), strict=True)
     }
 
@@ -104,7 +107,7 @@ def _mass_lapse(base: Portfolio, rules: LifeStressRules) -> Scenario:
     for block, result in zip(base.blocks, base.central, strict=True):
         strain = result["surrender_value"] - result["value"]
         chosen = strain > 1e-12 * np.abs(result["value"])
-        found[id(block)] = chosen, share(block.terms) * strain[chosen].sum()
+        found[id(block)] = chosen, share(block.terms) * float(strain[chosen].sum())
         payable[id(block)] = result["surrender_value"]
 
     def leave(block: Block, chosen: np.ndarray) -> list[Block]:
@@ -129,7 +132,7 @@ def _of_chosen(
     for block in base.blocks:
         if id(block) in hit:
             product = block.terms.product
-            rises[product] = rises.get(product, 0.0) + float(hit[id(block)][1])
+            rises[product] = rises.get(product, 0.0) + hit[id(block)][1]
 
     def changed(block: Block) -> Sequence[Block]:
         return change(block, hit[id(block)][0]) if id(block) in hit else [block]

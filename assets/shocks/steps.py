@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from chiusura.assets.best_estimate.schemas import EXTERNAL_CASH_FLOWS, PRODUCTS
 from chiusura.assets.best_estimate.settings import OutputSettings
@@ -53,7 +54,7 @@ _RULES = Rules("life_stresses", LifeStressRules)
 _MARKETS: dict[str, Need] = {stress: _market(stress) for stress in MARKET_STRESSES}
 
 
-def _declare(stress: str, compute: Callable[..., Outcome], **needs: Need) -> Step:
+def _declare(stress: str, compute: Callable[..., Outcome], **needs: Any) -> Step:
     return step(
         name=f"shocked_best_estimate_{stress}",
         description=f"The life best estimate under the {stress.replace('_', ' ')} stress.",

@@ -66,7 +66,7 @@ def policy_findings(
 
 
 def extract_findings(date: dt.date, extract_date: dt.date | None) -> Iterator[Finding]:
-    place = {"table": "company", "column": "projection.extract_date"}
+    place: dict[str, Any] = {"table": "company", "column": "projection.extract_date"}
     if extract_date is None or extract_date == date:
         return
     if _can_be_rolled(extract_date, date):

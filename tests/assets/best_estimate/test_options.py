@@ -175,7 +175,7 @@ def test_first_order_reserve_stands_in_for_a_missing_one(evaluation):
     )
     assert reserves["hybrid"] == 1500
     gaps = [finding["message"] for finding in evaluation.result("best_estimate").findings]
-    assert any("'renewable' have no local reserve" in gap for gap in gaps)
+    assert any("'renewable' has no local reserve" in gap for gap in gaps)
     assert not any("endowment" in gap for gap in gaps)
 
 

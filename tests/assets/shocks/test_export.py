@@ -56,6 +56,7 @@ def test_external_flows_are_discounted_from_their_day_and_run_off(tmp_path):
     assert by_product(evaluation)["other"] == pytest.approx(last_claim - 30 * V**0.5)
 
     rolled = roll_forward(evaluation.load(POLICIES_IN_FORCE), evaluation.load(BASIS), 6, InTurn())
+    assert rolled.policies["issue_date"].iloc[-1] == pd.Timestamp("2000-01-01")
     assert rolled.cash_flows.query("group == 'other'")["net"].sum() == 70
     later = value(rolled.policies, rolled.basis, InTurn()).groups["total"]
     assert later["other"] == pytest.approx(last_claim / V**0.5 - 100)
