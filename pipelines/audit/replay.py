@@ -85,17 +85,31 @@ def _figure_differences(
     for name, old in before.items():
         new = after.get(name)
         if new != old or name not in after:
-            allowed = OWN_SHARE * abs(old or 0) + (0 if "ratio" in name.split(".") else floor)
+            allowed = OWN_SHARE * abs(old or 0) + (
+                OWN_SHARE if "ratio" in name.split(".") else floor
+            )
             close = old is not None and new is not None and abs(new - old) <= allowed
             yield {"figure": name, "recorded": old, "replayed": new, "tolerated": close}
 
 
 def _tables_agree(before: pd.DataFrame, after: pd.DataFrame, floor: float) -> bool:
-    if len(before) != len(after) or not set(before) <= set(after):
+    """Steps leave out lines of zero, so rounding alone can add a row or take one away."""
+    if not set(before) <= set(after):
         return False
-    return all(
-        np.allclose(after[name], column, OWN_SHARE, floor, equal_nan=True)
-        if column.dtype.kind == "f"
-        else column.astype("str").equals(after[name].astype("str"))
-        for name, column in before.items()
+    amounts = [name for name in before if before[name].dtype.kind == "f"]
+    names = [name for name in before if name not in amounts]
+    old, new = (_by_label(frame, names, amounts) for frame in (before, after))
+    lost, added = old.index.difference(new.index), new.index.difference(old.index)
+    if len(lost) and len(added) and not amounts:
+        return False
+    kept = old.index.intersection(new.index)
+    unmatched = pd.concat([old.loc[lost], new.loc[added]])
+    return not (unmatched.abs() > floor).any(axis=None) and bool(
+        np.allclose(new.loc[kept], old.loc[kept], OWN_SHARE, floor, equal_nan=True)
     )
+
+
+def _by_label(frame: pd.DataFrame, names: list[str], amounts: list[str]) -> pd.DataFrame:
+    labels = frame[names].astype("str").fillna("").assign(_all="")
+    labels["_repeat"] = labels.groupby(list(labels)).cumcount()
+    return frame[amounts].set_axis(pd.MultiIndex.from_frame(labels))

@@ -93,7 +93,7 @@ def _product_policies(
     grown = amount * (1 + _CREDITED.get(product, 0.03)) ** years
     terms: dict[str, object] = {"account_value": grown}
     if product == "term":
-        premium = 50 + 1.05 * amount * death_rate(age + 0.55 * term, female)
+        premium = 100 + 1.5 * amount * death_rate(age + 0.55 * term, female)
         terms = {"sum_assured": amount, "annual_premium": premium, "frequency": regular}
     elif product == "endowment":
         premium = 1.1 * amount * 0.015 / 1.015 / (1.015**term - 1)

@@ -4,6 +4,7 @@ import datetime as dt
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
+from string import Template
 from typing import Any
 
 import numpy as np
@@ -78,7 +79,7 @@ def _files(count: int, scenarios: int) -> dict[str, str | pd.DataFrame]:
     moved = investing.resized(moved, "market_value", {investing.FREE: max(total - in_funds, 1.0)})
     company_actuals = earned.sum().round(2).rename_axis("item").reset_index(name="amount")
     return {
-        "company.toml": _company(scenarios),
+        "company.toml": _company(count, scenarios, reserves.sum()),
         "products.csv": products.reset_index(),
         "mortality.csv": mortality_tables(),
         **{
@@ -94,9 +95,11 @@ def _files(count: int, scenarios: int) -> dict[str, str | pd.DataFrame]:
     }
 
 
-def _company(scenarios: int) -> str:
-    template = (SOURCE / "company.toml").read_text("utf-8")
-    return _MARK + template.replace("count = 1000", f"count = {scenarios}")
+def _company(policies: int, scenarios: int, reserves: float) -> str:
+    template = Template((SOURCE / "company.toml").read_text("utf-8"))
+    text = template.substitute(scenarios=scenarios, future_taxable_profit=round(0.015 * reserves))
+    # The legal floor would dwarf a small book.
+    return _MARK + text + ("\n[mcr]\nabsolute_floor = 0\n" if policies < 10_000 else "")
 
 
 def _dated(
@@ -131,7 +134,7 @@ def _dated(
     )
     return {
         f"{date}/company.toml": (
-            f"[curve]\nvolatility_adjustment = {market['volatility_adjustment']}\n\n"
+            f"[curve]\nrisk_corrected_spread = {market['risk_corrected_spread']}\n\n"
             f"[market]\nsymmetric_adjustment = {market['symmetric_adjustment']}\n"
         ),
         f"{date}/market_rates.csv": _swap_rates(market),
@@ -146,7 +149,9 @@ def _swap_rates(market: Mapping[str, Any]) -> pd.DataFrame:
     """The par swap quotes that give back the published spot rates."""
     discount = investing.spot_curve(market).discount(np.arange(1, _SWAP_TENORS[-1] + 1))
     par = (1 - discount) / discount.cumsum() + market["credit_risk_adjustment"]
-    return pd.DataFrame({"maturity": _SWAP_TENORS, "rate": par[_SWAP_TENORS - 1].round(6)})
+    rates = dict(zip(_SWAP_TENORS, par[_SWAP_TENORS - 1].round(6), strict=True))
+    rates |= {int(tenor): rate for tenor, rate in market["long_swap_rates"].items()}
+    return pd.DataFrame(rates.items(), columns=["maturity", "rate"])
 
 
 def _reserves(policies: pd.DataFrame, products: pd.DataFrame, date: dt.date) -> pd.Series:
@@ -203,7 +208,11 @@ def _opening_margins(policies: pd.DataFrame) -> pd.DataFrame:
     margins = margin.groupby(cohorts).sum().round(2).reset_index(name="csm")
     general = margins["portfolio"].isin(["term", "endowment", "annuity"])
     locked_in = np.where(margins["cohort"].between(2015, 2021), 0.008, 0.027)
-    return margins.assign(locked_in_rate=np.where(general, locked_in, np.nan))
+    margins["locked_in_rate"] = np.where(general, locked_in, np.nan)
+    treaty = pd.read_csv(SOURCE / "reinsurance.csv").iloc[0]
+    ceded = margins[margins["portfolio"] == treaty["product"]]
+    ceded = ceded.assign(treaty=treaty["treaty"], csm=(-0.5 * ceded["csm"]).round(2))
+    return pd.concat([margins, ceded])
 
 
 def _csv(frame: pd.DataFrame) -> bytes:
