@@ -7,17 +7,17 @@ from typing import Literal, NamedTuple
 from chiusura.pipelines.reporting.language import Language
 from chiusura.pipelines.reporting.stored_run import StoredRun
 
+Tone = Literal["sound", "plain", "caution", "failed"]
+
 
 class Notice(NamedTuple):
-    tone: Literal["sound", "plain", "caution", "failed"]
+    tone: Tone
     title: str
     text: str
 
 
 def notices(run: StoredRun, language: Language) -> Iterator[Notice]:
-    def notice(
-        tone: Literal["sound", "plain", "caution", "failed"], key: str, **fields: object
-    ) -> Notice:
+    def notice(tone: Tone, key: str, **fields: object) -> Notice:
         return Notice(tone, language.say(f"status.{key}"), language.say(f"notice.{key}", **fields))
 
     manifest, seal = run.manifest, run.seal
@@ -36,6 +36,8 @@ def notices(run: StoredRun, language: Language) -> Iterator[Notice]:
     controls = run.tables.controls
     if failed := sum(not (row.passed or row.flags_only) for row in controls.itertuples()):
         yield notice("failed", "failed", count=failed)
+    if flagged := sum(row.flags_only and not row.passed for row in controls.itertuples()):
+        yield notice("caution", "flagged", count=flagged)
     if manifest["gaps"]:
         yield notice("caution", "gaps", count=len(manifest["gaps"]))
     if manifest["regime"] != manifest["own_regime"]:

@@ -4,7 +4,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from chiusura.pipelines.reporting.blocks import Block, Grid, Notes, Row, Section, bars, waterfall
+from chiusura.pipelines.reporting.blocks import (
+    Block,
+    Grid,
+    Notes,
+    Row,
+    Section,
+    bars,
+    movement_bars,
+)
 from chiusura.pipelines.reporting.draft import Draft
 from chiusura.resources import regulation
 
@@ -93,7 +101,7 @@ def _effects(draft: Draft, ratio: Mapping[str, Any], labels: list[str], order: l
         for cause, effect in effects
         if effect
     ]
-    rows = [] if ratio["change"] is None else waterfall([start, *steps, end])
+    rows = [] if ratio["change"] is None else movement_bars([start, *steps, end])
     return Grid(draft.say("title.reform_effects"), [], rows, draft.say("note.reform_effects"))
 
 

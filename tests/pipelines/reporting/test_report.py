@@ -149,7 +149,7 @@ def test_marks_reach_every_total_and_nothing_else(varied):
 
 def test_the_standing_of_a_run_heads_its_report(copy, varied):
     run, overrides = varied[1]["run"], ["Manual adjustments", "Supplied amounts"]
-    assert notices(page_of(copy, run)) == ["Draft", "Incomplete", *overrides]
+    assert notices(page_of(copy, run)) == ["Draft", "To review", "Incomplete", *overrides]
     assert command("seal", copy, "--date", SECOND, "--by", SCRIPT, "--reason", QUOTE).status == 0
     sealed = page_of(copy, run)
     assert notices(sealed)[0] == "Sealed"
@@ -158,9 +158,10 @@ def test_the_standing_of_a_run_heads_its_report(copy, varied):
     (copy / "capital_items.csv").write_text("item,kind,amount\nAccounts,local_equity,1\n")
     answer = command("close", copy, "--json")
     restated = page_of(copy, re.search(r'"run": "(\w+)"', answer.out)[1])
-    assert notices(restated)[:4] == [
+    assert notices(restated)[:5] == [
         "Restatement",
         "Not to be signed",
+        "To review",
         "Incomplete",
         "Early extract",
     ]
@@ -263,6 +264,14 @@ def test_a_pension_fund_has_its_own_sections_and_no_templates(tmp_path):
         *("controls", "record"),
     ]
     assert f"{figures['pension.internal_model_var']:,.0f}" in page.partition("All risks")[2][:500]
+
+
+def test_an_exported_file_gives_the_same_report(varied, tmp_path):
+    answer = command("export", varied[0], "--date", SECOND, "--to", tmp_path / "audit.duckdb")
+    assert answer.status == 0, answer.err
+    path = report(tmp_path / "audit.duckdb")[0]
+    assert path.parent == tmp_path / "reports"
+    assert path.read_bytes() == varied[2][0].read_bytes()
 
 
 def test_a_book_that_was_never_closed_is_told_so(tmp_path):
