@@ -59,6 +59,7 @@ def varied(tmp_path_factory):
     """The book, its close, and the paths of its English report, workbook and templates."""
     folder = tmp_path_factory.mktemp("varied")
     book = varied_book(folder / "book")
+    (book / SECOND / "company.toml").write_text("[projection]\nextract_date = 2025-11-30\n")
     facts = closed(book)
     standard = folder / "sensitivities.toml"
     standard.write_text(
@@ -148,23 +149,19 @@ def test_marks_reach_every_total_and_nothing_else(varied):
 
 
 def test_the_standing_of_a_run_heads_its_report(copy, varied):
-    run, overrides = varied[1]["run"], ["Manual adjustments", "Supplied amounts"]
-    assert notices(page_of(copy, run)) == ["Draft", "To review", "Incomplete", *overrides]
+    run, qualified = (
+        varied[1]["run"],
+        ["To review", "Incomplete", "Early extract", "Manual adjustments", "Supplied amounts"],
+    )
+    assert notices(page_of(copy, run)) == ["Draft", *qualified]
     assert command("seal", copy, "--date", SECOND, "--by", SCRIPT, "--reason", QUOTE).status == 0
     sealed = page_of(copy, run)
     assert notices(sealed)[0] == "Sealed"
     assert re.search(f"sealed by {SCRIPT} on .* Reason: {QUOTE}", html.unescape(sealed))
-    (copy / SECOND / "company.toml").write_text("[projection]\nextract_date = 2025-11-30\n")
     (copy / "capital_items.csv").write_text("item,kind,amount\nAccounts,local_equity,1\n")
     answer = command("close", copy, "--json")
     restated = page_of(copy, re.search(r'"run": "(\w+)"', answer.out)[1])
-    assert notices(restated)[:5] == [
-        "Restatement",
-        "Not to be signed",
-        "To review",
-        "Incomplete",
-        "Early extract",
-    ]
+    assert notices(restated) == ["Restatement", "Not to be signed", *qualified]
     assert "extracted at 30 November 2025" in restated
     assert run in report(copy)[0].name  # a date means its sealed run
 
