@@ -74,6 +74,7 @@ class Evaluation:
     def __post_init__(self) -> None:
         self.inputs = Inputs(self.snapshot, self.workshop.store, self.overrides)
         self.computed: list[str] = []
+        self._new_keys: set[str] = set()  # computed here, or ahead of us by a what-if of ours
         self._results: dict[str, StepResult | None] = {}
         self._bundles: dict[Bundle, Any] = {}
         self._others: dict[str, Evaluation] = {}
@@ -226,6 +227,8 @@ class Evaluation:
         key = canonical_json(changes)
         if key not in self._others:
             self._others[key] = replace(origin, workshop=self.workshop, reported=None, **changes)
+            if origin is self:
+                self._others[key]._new_keys = self._new_keys
         return self._others[key]
 
     def _content(self, name: str) -> Content | None:
@@ -242,14 +245,16 @@ class Evaluation:
 
     def _evaluate(self, step: Step) -> StepResult:
         key, store = self.key(step), self.workshop.store
-        if stored := store.result(key):
-            return stored
-        outcome = self.call(step.compute, step.needs)
-        if errors := [finding for finding in outcome.findings if finding.severity == "error"]:
-            raise self._error(errors)
-        result = checked_result(step, key, outcome, store)
-        store.keep_result(result)
-        self.computed.append(step.name)
+        result = store.result(key)
+        if result is None:
+            outcome = self.call(step.compute, step.needs)
+            if errors := [finding for finding in outcome.findings if finding.severity == "error"]:
+                raise self._error(errors)
+            result = checked_result(step, key, outcome, store)
+            store.keep_result(result)
+            self._new_keys.add(key)
+        if key in self._new_keys:
+            self.computed.append(step.name)
         return result
 
     def _error(self, findings: Sequence[Finding]) -> BookError:
