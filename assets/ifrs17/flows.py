@@ -31,6 +31,8 @@ MOMENT = 1e-8
 def log_discount(curve: Curve, times: ArrayLike) -> Floats:
     """Log discount factors. An old curve keeps its last forward rate for newer contracts."""
     years = np.asarray(times, dtype=float)
+    if not curve.horizon:  # only a book with nothing to discount has no curve
+        return np.zeros(years.shape)
     nodes = np.append(0.0, curve.maturities)
     logs = np.append(0.0, -curve.maturities * np.log1p(curve.rates))
     last_forward = (logs[-1] - logs[-2]) / (nodes[-1] - nodes[-2])

@@ -57,7 +57,7 @@ def measure(
     risk: RiskBasis,
     runner: Runner,
 ) -> Outcome:
-    """One central projection, and a second only if it splits new contracts among groups."""
+    """One central projection, and a second of the new contracts that it splits among groups."""
     basis, terms = business.basis, product_terms(business.products)
     curve = basis.curve
     if conventions.illiquidity_premium is not None:
@@ -95,7 +95,7 @@ def measure(
     valuation = projector.value(2 * sets, stochastic=own_curve)
     contracts = _with_values(contracts, valuation.policies, own_curve, risk)
     if joining.any():
-        provisional = projector.flows(valuation)
+        provisional = projector.flows(valuation, 2 * sets, 2 * sets)
         provisional = provisional[provisional["cell"] <= sets[joining].max()]
         provisional = provisional.assign(risk_release=risk_releases(provisional, discount, risk))
         margin, risks = grouping.margins(recognised(joining), sets[joining], provisional, discount)
@@ -109,9 +109,7 @@ def measure(
     cells = grouping.assign_cells(groups, contracts["product"].to_numpy(), terms, register)
     contracts, new = contracts.assign(cell=cells), contracts["new"].to_numpy()
     sides = 2 * cells + new
-    relabelled = _relabelled(2 * sets, sides)
-    valuation = valuation if relabelled is not None else projector.value(sides)
-    future = projector.flows(valuation, relabelled)
+    future = projector.flows(valuation, 2 * sets, sides)
     future = future.groupby(["cell", "new", "start", "end", "time"], as_index=False).sum()
     future["risk_release"] = risk_releases(future, discount, risk)
     since_issue = recognised(new).flows(cells[new], future, len(register.cells))
@@ -188,20 +186,13 @@ def _with_values(
     )
 
 
-def _relabelled(labels: Integers, sides: Integers) -> Integers | None:
-    """The side of each label, if no label is split between sides."""
-    side_of = np.zeros(int(labels.max(initial=0)) + 1, np.int64)
-    side_of[labels] = sides
-    return side_of if np.array_equal(side_of[labels], sides) else None
-
-
 def _on_opening_curve(
     projector: Projector, sides: Integers, past: Discount, size: int
 ) -> np.ndarray:
     """Existing contracts under today's other assumptions, on the rates that were expected."""
     months = np.arange(1, np.ceil(projector.basis.curve.horizon * 12) + 1) / 12
     restated = projector.on_curve(Curve.from_discount(months, past(months)))
-    return describe.existing_values(restated.flows(restated.value(sides)), past, size)
+    return describe.existing_values(restated.flows(restated.value(sides), sides, sides), past, size)
 
 
 def _late(policies: pd.DataFrame, late: np.ndarray) -> Iterator[Finding]:

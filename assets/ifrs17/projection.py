@@ -14,13 +14,14 @@ from chiusura.assets.common.runner import Runner
 from chiusura.assets.curve.discounting import Curve
 from chiusura.assets.ifrs17.external import with_cover
 from chiusura.assets.ifrs17.flows import BENEFITS, MOMENT, UNITS, summed
+from chiusura.assets.ifrs17.regrouping import regrouped
 
 _AS_PROJECTED = ("start", "time", "premiums", "commissions", *BENEFITS, "fund_growth")
 
 
 @dataclass(frozen=True)
 class Projector:
-    """Always projects the whole file, since overhead and fund returns depend on all of it."""
+    """Values the whole file, since overhead and fund returns depend on all of it."""
 
     policies: pd.DataFrame
     basis: Basis
@@ -33,15 +34,14 @@ class Projector:
         economy = replace(self.basis.economy, fund_curves={})
         return replace(self, basis=replace(self.basis, curve=curve, economy=economy))
 
-    def value(self, sides: Integers, stochastic: bool = False) -> Valuation:
-        labels = pd.Series(sides, self.policies.index)
-        return value(self.policies, self.basis, self.runner, labels, stochastic=stochastic)
+    def value(self, labels: Integers, stochastic: bool = False) -> Valuation:
+        groups = pd.Series(labels, self.policies.index)
+        return value(self.policies, self.basis, self.runner, groups, stochastic=stochastic)
 
-    def flows(self, valuation: Valuation, relabelled: Integers | None = None) -> pd.DataFrame:
-        """The cash flows by cell. `relabelled` gives the side for each label that was valued."""
-        projected = self._with_external_cover(valuation)
+    def flows(self, valuation: Valuation, labels: Integers, sides: Integers) -> pd.DataFrame:
+        """The cash flows by each policy's side, from a valuation by `labels`."""
+        projected = self._by_side(valuation, labels, sides)
         side = projected["group"].to_numpy(np.int64)
-        side = side if relabelled is None else relabelled[side]
         expenses = (projected["expenses"] + projected["overhead"]).to_numpy(float)
         end = projected["end"].to_numpy(float)
         flows = pd.DataFrame(
@@ -64,14 +64,13 @@ class Projector:
             flows[name] = np.where(measured, flows[name], projected["in_force"] * (end > 0))
         return flows
 
-    def _with_external_cover(self, valuation: Valuation) -> pd.DataFrame:
-        flows, others = valuation.cash_flows, valuation.external_flows
-        own = flows[~flows["product"].isin(self.basis.external_products)]
-        own = self._with_partial_surrenders(own).assign(stated_capital=0.0)
-        others = others.assign(group=valuation.groups.index.take(others["group"].to_numpy(int)))
+    def _by_side(self, valuation: Valuation, labels: Integers, sides: Integers) -> pd.DataFrame:
+        own = self._with_partial_surrenders(regrouped(valuation, labels, sides))
+        own = own.drop(columns="product").assign(stated_capital=0.0)
+        others = valuation.external_flows
+        others = others.assign(group=sides[others["row"].to_numpy(np.int64)])
         covered = with_cover(others, self.basis, self.with_accounts, self.correlation)
-        numbers = own.drop(columns="product")
-        return pd.concat([numbers, *covered], ignore_index=True)[numbers.columns].fillna(0.0)
+        return pd.concat([own, *covered], ignore_index=True)[own.columns].fillna(0.0)
 
     def _with_partial_surrenders(self, flows: pd.DataFrame) -> pd.DataFrame:
         """They end cover as full ones do, and the engine counts exits on what they leave."""

@@ -9,7 +9,7 @@ from scipy.stats import norm
 from chiusura.resources.problems import BookError
 from tests.assets.ifrs17.closes import figures, findings, lines
 from tests.assets.ifrs17.world import PRODUCTS, Period, Policy, World
-from tests.books import problems
+from tests.books import evaluate, new_workshop, problems, write_book
 
 FIRST, NEXT = "2022-12-31", "2023-12-31"
 TERM = Policy("term", -6, 42, sum_assured=1e5, annual_premium=2400)
@@ -212,6 +212,35 @@ def test_bad_openings_and_settings_are_refused(tmp_path):
     said = " ".join(str(problem) for problem in problems(tmp_path))
     for words in ("has no loss component", "'tirm' is not in", "'term' is not a portfolio of"):
         assert words in said
+
+
+def test_contracts_that_split_into_groups_keep_their_share_of_overhead(tmp_path):
+    held = [TERM, replace(TERM, term=20, annual_premium=100), replace(TERM, issue=-20, term=90)]
+    files = {"company.toml": 'scenarios.count = 0\nprojection.step = "year"\n'}
+    products = PRODUCTS.assign(overhead_per_year=900)
+    close = World(held, products=products, files=files).book(tmp_path)[0]
+    assert len(close.table("ifrs17_balances")) == 3
+    assert figures(close)["present_value"] == pytest.approx(
+        close.figures("provisions")["bel.total"]
+    )
+    first_year = close.table("ifrs17_cash_flows").query("start == 0")
+    assert first_year["overhead"].tolist() == pytest.approx([300] * 3)
+
+
+def test_a_book_with_no_policies_needs_no_curve(tmp_path):
+    files = {"company.toml": "", f"{FIRST}/holdings.csv": "holding_id,asset_class,market_value\n"}
+    assert evaluate(write_book(tmp_path, files)).figures("ifrs17")["ifrs17.liability"] == 0
+
+
+def test_a_new_tax_rate_or_accounting_policy_projects_nothing(tmp_path):
+    World([TERM]).book(tmp_path)
+    workshop = new_workshop()
+    evaluate(tmp_path, workshop=workshop).figures("ifrs17")
+    with (tmp_path / "company.toml").open("a") as settings:
+        settings.write('coverage_unit_discount = "risk_free"\n[tax]\nrate = 0.3\n')
+    again = evaluate(tmp_path, workshop=workshop)
+    again.figures("ifrs17")
+    assert again.computed[0] == "ifrs17_accounts"
 
 
 def test_overhead_and_partial_surrenders_bring_no_risk_of_their_own(tmp_path):
