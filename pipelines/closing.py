@@ -150,6 +150,8 @@ def last_sitting(request: Request, run_earlier: Callable[[Sitting], object]) -> 
             contents = [inputs.content(name).digest for name in inputs.given()]
             files = [*inputs.used_files().values(), *extension_files(request.extensions).values()]
             store.keep_inputs(files, contents)
+            for last in chain.runs(evaluation.snapshot.date)[-1:]:  # most of it will be reused
+                store.look_up([step["key"] for step in last["steps"]])
             sitting = Sitting(request, chain, evaluation, opening, problems)
             if waiting:
                 run_earlier(sitting)

@@ -23,6 +23,8 @@ _CONFIG: dict[str, Any] = {
     "autoload_known_extensions": False,
     # Pinned, so that an auditor's older DuckDB opens what a newer one wrote.
     "storage_compatibility_version": "v1.2.0",
+    # Each of a hundred tables takes a block at least, so the usual size would waste 25 MB.
+    "default_block_size": 16384,
 }
 # DuckDB's lock keeps other processes out, but lets this one's threads in.
 _IN_USE: defaultdict[Path, threading.Lock] = defaultdict(threading.Lock)
