@@ -4,10 +4,17 @@ import pandas as pd
 import pytest
 
 from chiusura.assets.best_estimate import blocks
+from chiusura.assets.best_estimate.projection.kernel import UNITS as UNITS_OF_COVER
 from chiusura.assets.best_estimate.statement import all_valued, flows_agree
-from chiusura.assets.best_estimate.steps import POLICIES_IN_FORCE, POLICY_PROJECTION, PORTFOLIO
-from chiusura.assets.best_estimate.valuation import value_by_product
+from chiusura.assets.best_estimate.steps import (
+    BASIS,
+    POLICIES_IN_FORCE,
+    POLICY_PROJECTION,
+    PORTFOLIO,
+)
+from chiusura.assets.best_estimate.valuation import value, value_by_product
 from chiusura.assets.common.findings import Refusal
+from chiusura.assets.common.runner import InTurn
 from chiusura.resources.extensions import load_extensions
 from tests.assets.best_estimate.cases import (
     ANNUITY,
@@ -135,3 +142,18 @@ def test_the_manuals_product_is_valued_only_when_its_file_is_named(tmp_path):
     shocked = pd.Series(by_product(evaluation, "net", "shocked_best_estimate_mortality"))
     cover = 2000 * V + 0.9885 * 1000 * V**2
     assert shocked["mortgage"] == pytest.approx(0.0115 * cover - 9 * (1 + 0.9885 * V))
+
+
+def test_cover_is_split_between_deaths_surrenders_and_those_who_stay(tmp_path):
+    exits = {"mortality_table": "tenth", "lapse_table": "fifth"}
+    cases = {
+        "term": (TERM | exits, policy(sum_assured=1000)),
+        "units": (UNITS | exits, policy(account_value=1000)),
+    }
+    evaluation = valued(tmp_path, cases)
+    flows = value(evaluation.load(POLICIES_IN_FORCE), evaluation.load(BASIS), InTurn()).cash_flows
+    units = flows.query("end == 2").set_index("product")[[*UNITS_OF_COVER, "coverage_units"]]
+    for product, growth in (("term", 1), ("units", 1.02 * 0.99)):
+        opening = 720 * growth
+        shares = (1, 0.1 * growth, 0.18 * growth, 0.72 * growth)
+        assert units.loc[product].tolist() == pytest.approx([opening * share for share in shares])
