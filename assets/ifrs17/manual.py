@@ -14,8 +14,7 @@ def manual_by_group(balances: pd.DataFrame, adjustments: pd.DataFrame) -> Floats
     named = []
     for row in adjustments[adjustments["target"] == "csm"].itertuples():
         chosen = able & (balances["portfolio"] == row.portfolio)
-        if not pd.isna(row.cohort):
-            chosen &= balances["cohort"].fillna(row.cohort) == row.cohort
+        chosen &= balances["cohort"].fillna(row.cohort) == row.cohort
         mask = chosen.to_numpy(bool)
         if not mask.any():
             raise _refusal(

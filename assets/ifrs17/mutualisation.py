@@ -22,9 +22,10 @@ def transfers(span: Span, periods: Sequence[Period], settings: Ifrs17Settings) -
     for fund in settings.mutualised_funds:
         members = np.flatnonzero(variable & (span.by_group(span.cell("fund") == fund) > 0))
         variable[members] = False
-        changes = [classify(periods[group], settings, held=False) for group in members]
+        sharing = [periods[group] for group in members.tolist()]
+        changes = [classify(period, settings, held=False) for period in sharing]
         adverse = np.array([c.future_service + c.risk_future_service for c in changes])
-        weights = np.array([periods[group].closing.future_outflows for group in members])
+        weights = np.array([period.closing.future_outflows for period in sharing])
         if weights.sum() > 0:
             moved[members] = adverse - adverse.sum() * weights / weights.sum()
     return moved

@@ -84,12 +84,12 @@ def assemble(
         _records(Remeasured, {name: span.by_group(amounts) for name, amounts in closing.items()}),
         (at_opening(np.full(size, -span.years)) - 1).tolist(),
         (span.past(-elapsed) - 1).tolist(),
+        [float(units(np.array(-span.years)))] * size,
+        [float(span.past(np.array(-span.years))) - 1] * size,
         strict=True,
     )
-    unit_growth = float(units(np.array(-span.years)))
-    unwind = float(span.past(np.array(-span.years))) - 1
     return Periods(
-        periods=[Period(*row, unit_growth, unwind) for row in columns],
+        periods=[Period(*row) for row in columns],
         new=new,
         other_expenses=span.by_group(spent * (1 - settings.attributable_expenses)),
         locked=joined,

@@ -66,14 +66,14 @@ def transition(span: Span, rows: pd.DataFrame, curves: pd.DataFrame) -> Transiti
     csm = np.where(held, np.where(is_given, given["csm"], mirrored * present), csm)
     loss = np.where(held, -share * loss[beneath], loss)
 
-    balances = [
-        Balance(*amounts, unamortised_acquisition=acquisition, oci=oci)
-        for *amounts, acquisition, oci in zip(
-            *(a.tolist() for a in (value, risk, csm, loss)),
-            *(given[name].tolist() for name in ("unamortised_acquisition", "oci")),
-            strict=True,
-        )
-    ]
+    amounts = {
+        "present_value": value,
+        "risk_adjustment": risk,
+        "csm": csm,
+        "loss_component": loss,
+        **{name: given[name] for name in ("unamortised_acquisition", "oci")},
+    }
+    balances = [Balance(**row) for row in pd.DataFrame(amounts).to_dict("records")]
     general = present & (groups["model"] == "general").to_numpy(bool)
     locked, unlocked = _locked_in(span, groups[general], rows, curves, weights)
     paying = span.by_group(span.cell("paying_policies")) > 0
