@@ -42,7 +42,8 @@ def calibrated_and_tested(
     tables, controls = {}, []
     fitted: dict[str, Any] = {}
     if not quotes.empty:
-        fitted, fit = calibrate(model, list(given), quotes, Curve.from_table(curves, "basic"))
+        found, fit = calibrate(model, list(given), quotes, Curve.from_table(curves, "basic"))
+        fitted.update(found)
         model, tables["swaption_fit"] = replace(model, **fitted), fit
         controls.append(_fit_control(fit, quotes["weight"]))
     findings: list[Finding] = []
