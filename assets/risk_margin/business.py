@@ -61,9 +61,13 @@ class Business:
 
     def yearly(self, *items: str) -> Floats:
         """The life cash flows of the steps that start in each year."""
+        return self.by_step(self.life_flows[list(items)].sum(axis=1))
+
+    def by_step(self, amounts: pd.Series) -> Floats:
+        """An amount for each row of the life cash flows, in the year in which its step starts."""
         flows = self.life_flows
         year = np.floor(flows["start"].to_numpy(float) + 1e-9)
-        return self.by_year(flows["product"], year, flows[list(items)].sum(axis=1))
+        return self.by_year(flows["product"], year, amounts)
 
     def by_year(self, products: pd.Series, years: pd.Series | Floats, amounts: pd.Series) -> Floats:
         rows = self.holders.index.get_indexer(products)

@@ -17,6 +17,7 @@ from chiusura.assets.risk_margin.allocation import proportions, quotient
 from chiusura.assets.risk_margin.business import Business
 from chiusura.assets.risk_margin.nonlife import Segments
 from chiusura.assets.risk_margin.settings import RiskMarginSettings
+from chiusura.assets.risk_margin.strains import disability_strain, expense_strain
 from chiusura.assets.shocks.settings import LifeStressRules
 
 _LAPSE_STRESSES = ("lapse_up", "lapse_down", "lapse_mass")
@@ -102,7 +103,7 @@ class Carriers:
         patterns, charges = [], []
         for stress in stresses:
             gross, net = (self._losses(stress, module, basis) for basis in ("gross", "net"))
-            patterns.append(self._on(self._driver(stress, risk), module, gross))
+            patterns.append(self._on(self._driver(stress, risk, gross), module, gross))
             charges.append((max(net.sum(), 0.0), max(gross.sum(), 0.0)))
         binding = charges.index(max(charges))
         sizes = quotient(np.array(charges)[:, 1], np.array(charges[binding][1]))
@@ -120,34 +121,20 @@ class Carriers:
         )
         return losses * self.business.where(module)
 
-    def _driver(self, stress: str, risk: str) -> Floats:
+    def _driver(self, stress: str, risk: str, losses: Floats) -> Floats:
         volume = self.business.level(risk)
         if self.settings.drivers == "volumes":
             return volume
         if stress == "expense":
-            strain = self._expense_strain()
+            strain = expense_strain(self.business, self.curve, self.stresses)
+        elif stress == "disability":
+            strain = disability_strain(self.business, self.curve, self.stresses, losses)
         elif stress in _HAVE_STRAINS:
             strain = self.business.level(f"{stress}_strain")
         else:
             return volume
         # Products projected elsewhere have volumes only.
         return np.where(strain[:, :1] > 0, strain, volume)
-
-    def _expense_strain(self) -> Floats:
-        """What the expense stress adds to the value of later expenses, if it comes in that year."""
-        flows, business = self.business.life_flows, self.business
-        start = flows["start"].to_numpy(float)
-        values = (flows["expenses"] + flows["overhead"]) * self.curve.discount(flows["time"])
-        growth = 1 + self.stresses.expense_inflation
-
-        def from_each_year(amounts: pd.Series) -> Floats:
-            yearly = business.by_year(flows["product"], np.floor(start + 1e-9), amounts)
-            return yearly[:, ::-1].cumsum(axis=1)[:, ::-1]
-
-        years = np.arange(business.years)
-        stressed = (1 + self.stresses.expense) * from_each_year(values * growth**start)
-        added = stressed / growth**years - from_each_year(values)
-        return added / self.curve.discount(years)
 
     def _premium_and_reserve(self, scope: str) -> Floats:
         """With no new business, only reserve risk is left once the first year has passed."""

@@ -27,7 +27,7 @@ from chiusura.resources.steps import Bundle, Figures, Input, Rules, Settings, Ta
 
 _FLOWS = [
     *("product", "start", "time", "net"),
-    *("premiums", "commissions", "annuities", "expenses", "overhead"),
+    *("premiums", "commissions", "annuities", "claims", "expenses", "overhead"),
 ]
 _SHOCKED = [
     *("product", "base", "gross", "net"),

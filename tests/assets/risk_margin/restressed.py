@@ -14,6 +14,7 @@ PRODUCTS = pd.DataFrame(
         "term": {"lapse_table": "leaving", "commission": 0.1},
         "endowment": {"lapse_table": "leaving", "technical_rate": 0.015},
         "annuity": {},
+        "disability": {"lapse_table": "leaving", "morbidity_table": "illness"},
         "with_profit": {"lapse_table": "leaving", "fund": "GS", "management_fee": 0.012},
         "unit_linked": {
             "lapse_table": "leaving",
@@ -30,17 +31,19 @@ _STRESSES = {
     "longevity": Stress(mortality=0.8),
     "expense": Stress(expense=1.1, expense_inflation=0.01),
     "catastrophe": Stress(first_year_deaths=0.0015),
+    "disability": Stress(inception=1.25, first_year_inception=1.35, recovery=0.8),
     "lapse_up": Stress(lapse=1.5),
     "lapse_down": Stress(lapse=0.5, lapse_fall_limit=0.2),
 }
-# Mortality, longevity, expense, catastrophe and lapse (Art. 136).
+# Mortality, longevity, expense, catastrophe, disability and lapse (Art. 136).
 _CORRELATION = np.array(
     [
-        [1, -0.25, 0.25, 0.25, 0],
-        [-0.25, 1, 0.25, 0, 0.25],
-        [0.25, 0.25, 1, 0.25, 0.5],
-        [0.25, 0, 0.25, 1, 0.25],
-        [0, 0.25, 0.5, 0.25, 1],
+        [1, -0.25, 0.25, 0.25, 0.25, 0],
+        [-0.25, 1, 0.25, 0, 0, 0.25],
+        [0.25, 0.25, 1, 0.25, 0.5, 0.5],
+        [0.25, 0, 0.25, 1, 0.25, 0.25],
+        [0.25, 0, 0.5, 0.25, 1, 0],
+        [0, 0.25, 0.5, 0.25, 0, 1],
     ]
 )
 
@@ -64,6 +67,7 @@ def policies(kind):
         "term": {"sum_assured": 100_000, "annual_premium": 150_000 * mean_death + 60},
         "endowment": {"sum_assured": 30_000, "annual_premium": 30_000 / term},
         "annuity": {"annual_annuity": 6000, "birth_date": older, "maturity_date": None},
+        "disability": {"annual_annuity": 12_000, "annual_premium": 60_000 * mean_death + 100},
         "with_profit": {"account_value": 25_000, "annual_premium": [1000, 0, 0, 1500, 0]},
         "unit_linked": {"account_value": 25_000, "annual_premium": [1000, 0, 0, 1500, 0]},
     }
@@ -82,6 +86,9 @@ def book(kinds, settings=""):
         "products.csv": PRODUCTS.assign(product=PRODUCTS.index, kind=PRODUCTS.index),
         "funds.csv": "fund,kind,return_model\nGS,segregated,forward_plus_spread\nUL,unit_linked,",
         "mortality.csv": pd.DataFrame({"table": "law", "age": range(20, 112), "qx": _DEATHS}),
+        "morbidity.csv": pd.DataFrame(
+            {"table": "illness", "age": range(20, 112), "inception": _DEATHS, "recovery": 0.15}
+        ),
         "lapse.csv": "table,policy_year,rate,surrender_penalty\n"
         + "".join(f"leaving,{year},0.05,{0.01 * (4 - year):g}\n" for year in range(1, 5)),
         "2024-12-31/curve.csv": pd.DataFrame({"maturity": range(1, 81), "rate": 0.025}),

@@ -1,0 +1,46 @@
+"""What a stress would add to the value of later cash flows, if it came in each future year."""
+
+import numpy as np
+import pandas as pd
+
+from chiusura.assets.common.months import Floats
+from chiusura.assets.curve.discounting import Curve
+from chiusura.assets.risk_margin.business import Business
+from chiusura.assets.shocks.settings import LifeStressRules
+
+# The share of the claims in payment that are still being paid a year later, from high to low.
+_PERSISTENCE = np.linspace(0.99, 0.0, 100)
+
+
+def expense_strain(business: Business, curve: Curve, rules: LifeStressRules) -> Floats:
+    flows, growth = business.life_flows, 1 + rules.expense_inflation
+    values = (flows["expenses"] + flows["overhead"]) * curve.discount(flows["time"])
+    inflated = values * growth ** flows["start"].to_numpy(float)
+    years = np.arange(business.years)
+    stressed = (1 + rules.expense) * _from_each_year(business, inflated) / growth**years
+    return (stressed - _from_each_year(business, values)) / curve.discount(years)
+
+
+def disability_strain(
+    business: Business, curve: Curve, rules: LifeStressRules, losses: Floats
+) -> Floats:
+    """Lump sums rise at once. Income rises only as the claims in payment give way to new ones.
+
+    How fast they do is whatever gives each product its loss in today's stress.
+    """
+    flows, years = business.life_flows, np.arange(business.years)
+    income = business.by_step(flows["annuities"] * curve.discount(flows["start"]))
+    lump_sums = _from_each_year(business, flows["claims"] * curve.discount(flows["time"]))
+    strain = rules.inception_later * lump_sums * (losses > 0)[:, None]
+    in_the_long_run = (1 + rules.inception_later) / (1 - rules.recovery) - 1
+    elapsed = np.maximum(years[None, :] + 0.5 - years[:, None], 0.0)
+    for holder in np.flatnonzero(losses > 0):
+        added = in_the_long_run * income[holder]
+        today = (added * (1 - _PERSISTENCE[:, None] ** elapsed[0])).sum(axis=1)
+        persistence = np.interp(losses[holder] - strain[holder, 0], today, _PERSISTENCE)
+        strain[holder] += (added * (1 - persistence**elapsed)).sum(axis=1)
+    return strain / curve.discount(years)
+
+
+def _from_each_year(business: Business, amounts: pd.Series) -> Floats:
+    return business.by_step(amounts)[:, ::-1].cumsum(axis=1)[:, ::-1]
