@@ -1,24 +1,14 @@
-"""`python -m tests.benchmarks.scenarios` times the scenario valuation against a bare loop.
-
-With a book as its argument, it shows how that book's figures move with the seed instead.
-"""
-
-import re
-import shutil
-import sys
-import tempfile
-import time
-from pathlib import Path
+"""The scenario valuation, with no help from cells, against lifelib and a bare loop."""
 
 import numpy as np
-import pandas as pd
 from numba import njit
 
 from chiusura.assets.scenarios.model import ScenarioModel
 from chiusura.assets.scenarios.paths import simulate
 from tests.assets.best_estimate.stochastic.cases import MORTALITY, RISING, portfolio
-from tests.books import evaluate, new_workshop
+from tests.benchmarks.measuring import Measure, peer, quickest, require_agreement
 
+FEW = 36  # policies for lifelib, which keeps every step of each in every scenario
 POLICIES, MONTHS, MODEL = 5000, 120, ScenarioModel()
 FEE, EXPENSE, LAPSE = 0.01, 24.0, 0.05
 
@@ -42,16 +32,7 @@ def bare(accounts, floors, premiums, ages, deaths, growth, lapses, deflator):
     return values
 
 
-def fastest(work):
-    times = []
-    for _ in range(4):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times) / (POLICIES * MONTHS * MODEL.count) * 1e9
-
-
-def against_a_bare_loop():
+def projection(folder):
     """Every policy has a death floor above its account, so none shares a cell."""
     random = np.random.default_rng(0)
     accounts, ages = random.uniform(1e3, 1e5, POLICIES), random.integers(30, 70, POLICIES)
@@ -68,37 +49,39 @@ def against_a_bare_loop():
         lapse={"table": ["exits"], "policy_year": [1], "rate": [LAPSE]},
     )
     paths, years = simulate(MODEL, RISING, np.arange(MONTHS + 1) / 12), range(0, MONTHS, 12)
-    credited = np.maximum(np.array([paths.spot(month, 1) for month in years]) - FEE, 0)
+    returns = np.array([paths.spot(month, 1) for month in years])
+    credited = np.maximum(returns - FEE, 0)
     market = np.array([paths.spot(month, 5) for month in years])
     lapses = LAPSE + valued.paths["GS"].behaviour.response(credited, market)[1]
     deaths = 1 - (1 - MORTALITY["qx"]) ** (1 / 12)
     tables = deaths, (1 + credited) ** (1 / 12), 1 - (1 - lapses) ** (1 / 12), paths.deflator
     given = accounts, floors, premiums, ages - MORTALITY["age"][0], *tables
     np.testing.assert_allclose(valued.fund_values["GS"].products["P"][1:], bare(*given), rtol=1e-9)
-    ours, theirs = fastest(valued.time_value_totals), fastest(lambda: bare(*given))
-    print(f"ns for a policy, scenario and step: {ours:.2f}; bare loop {theirs:.2f}")
+    ours, loop = quickest(valued.time_value_totals, lambda: bare(*given), repeats=5)
 
-
-def across_seeds(book):
-    rows, workshop = [], new_workshop(workers=None)
-    with tempfile.TemporaryDirectory() as folder:
-        copy = shutil.copytree(
-            book, Path(folder) / "book", ignore=shutil.ignore_patterns("ledger*")
+    few = {
+        name: own[:FEW]
+        for name, own in zip(
+            ("accounts", "floors", "premiums", "ages"),
+            (accounts, floors, premiums, ages),
+            strict=True,
         )
-        settings = copy / "company.toml"
-        for seed in range(1, 6):
-            settings.write_text(re.sub(r"seed = \d+", f"seed = {seed}", settings.read_text()))
-            closed = evaluate(copy, workshop=workshop)
-            figures = closed.figures("best_estimate", "own_funds")
-            funds = closed.table("best_estimate_by_fund")
-            rows.append(
-                {name: figures[name] for name in ("bel.life", "bel.tvog_error", "scr.total")}
-                | {"leak_in_errors": (funds["leak"] / funds["leak_error"]).abs().max()}
-                | {"leak_error_share": (funds["leak_error"] / funds["assets"]).max()}
-            )
-    table = pd.DataFrame(rows)
-    print(table, "Range over mean:", (table.max() - table.min()) / table.mean(), sep="\n")
+    }
+    markets = {"returns": returns, "market": market, "deflator": paths.deflator}
+    terms = {"fee": FEE, "expense": EXPENSE, "lapse": LAPSE, "youngest": MORTALITY["age"][0]}
+    np.savez(folder / "savings.npz", **few, **markets, **terms, qx=MORTALITY["qx"])
+    lifelib = peer("lifelib_savings.py", folder / "savings.npz")
+    by_policy = valued.central[0]["value"] + valued.time_values[0]
+    require_agreement(by_policy[:FEW].sum(), lifelib["value"], "lifelib")
 
-
-if __name__ == "__main__":
-    across_seeds(sys.argv[1]) if len(sys.argv) > 1 else against_a_bare_loop()
+    each = 1e9 / (MONTHS * MODEL.count)
+    ours, loop, theirs = (
+        ours * each / POLICIES,
+        loop * each / POLICIES,
+        min(lifelib["seconds"]) * each / FEW,
+    )
+    detail = f"{ours:.2f} ns a policy, scenario and step"
+    yield Measure("Scenarios: times lifelib's speed", theirs / ours, at_least=50, detail=detail)
+    yield Measure(
+        "Scenarios: times a bare loop's time", ours / loop, at_most=3, detail=f"{loop:.2f} ns"
+    )
