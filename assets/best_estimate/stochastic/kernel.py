@@ -143,21 +143,30 @@ def _instalments(record: Record, due: Floats, month: int, end: int) -> float:
     return due[row, np.uint64(since + max(end, month))] - due[row, np.uint64(since + month)]
 
 
-@compiled
+@inlined
+def _between_anniversaries(values: Floats, months: int, amount: float) -> None:
+    year = _years(months, len(values) - 1)
+    late = amount * (months - 12 * np.int64(year)) * (1 / 12)
+    values[year] += amount - late
+    values[year + np.uint64(1)] += late
+
+
+@inlined
 def _buy_annuity(member: Record, product: Product, count: float, annuities: Floats) -> None:
     """Share each payment's value between the anniversaries of the purchase on either side."""
-    month, step, bought = member.maturity, product.step, member.maturity
-    boundary = (month // step + 1) * step
+    bought, step = member.maturity, product.step
+    month, boundary = bought, (bought // step + 1) * step
+    payments, expenses = annuities[POLICYHOLDERS], annuities[EXPENSES]
+    annuity, heads = member.scale * product.conversion_rate, member.heads
     while count > 0.0 and month < product.stop:
         end = min(boundary, product.stop)
-        paid = _instalments(member, product.due, month, end) * product.start_discount[end]
-        paid *= count * member.scale * product.conversion_rate
-        spent = product.expense[month] * (end - month) * product.end_discount[end]
-        for kind, when, amount in ((0, month, paid), (1, end, spent * count * member.heads)):
-            year = _years(when - bought, annuities.shape[1])
-            late = amount * (when - bought - 12 * np.int64(year)) * (1 / 12)
-            annuities[kind, year] += amount - late
-            annuities[kind, year + np.uint64(1)] += late
+        due = _instalments(member, product.due, month, end)
+        if due > 0.0:
+            paid = due * annuity * product.start_discount[np.uint64(end)]
+            _between_anniversaries(payments, month - bought, paid * count)
+        if heads > 0.0:
+            spent = product.expense[np.uint64(month)] * product.end_discount[np.uint64(end)]
+            _between_anniversaries(expenses, end - bought, spent * (end - month) * count)
         rates, periods = product.annuitant_death, product.annuitant_period
         count *= 1.0 - _death(rates, periods, member, member.second_age, month, end - month, step)
         month, boundary = end, boundary + step

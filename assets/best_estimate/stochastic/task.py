@@ -76,7 +76,7 @@ class _Projection:
         self.run, first = run, run.lines[0].assumptions
         self.curve, self.step = first.curve, first.timing.step
         self.ends = year_ends(run.management.first_months if run.management else 12)
-        policies = [np.concatenate(line.blocks) for line in run.lines]
+        policies = [_joined(line.blocks) for line in run.lines]
         annuities = {
             number: Annuities(policies[number], line.assumptions)
             for number, line in enumerate(run.lines)
@@ -156,6 +156,12 @@ class _Returns:
         if self.assets and self.management:
             return self.assets.declare(year, reserves) - self.management.cut(year)
         return self.known[min(year, len(self.known) - 1)]
+
+
+def _joined(blocks: Sequence[Records]) -> Records:
+    """As bytes, since numpy would copy the records field by field."""
+    whole = np.concatenate([np.ascontiguousarray(block).view(np.uint8) for block in blocks])
+    return whole.view(blocks[0].dtype)
 
 
 def _leaving(policies: Records) -> float:
