@@ -118,16 +118,13 @@ def module_table(modules: Mapping[str, Charge], basic: Charge) -> pd.DataFrame:
 
 
 def net_above_gross(figures: Mapping[str, float]) -> list[Finding]:
-    """A warning if profit sharing makes the basic SCR worse, which names the innermost charges.
-
-    In one charge alone it is usual: a mass lapse realises gains for those who stay.
-    """
+    """A warning that names the innermost charges that profit sharing makes worse."""
     names = [name.removeprefix("scr.net.") for name in figures if name.startswith("scr.net.")]
     charges = {name: Charge.among(figures, name) for name in names}
     size = charges["basic"].gross
     worse = [name for name, charge in charges.items() if charge.net > charge.gross + 1e-9 * size]
     innermost = [name for name in worse if not any(w.startswith(f"{name}.") for w in worse)]
-    if "basic" not in worse:
+    if not innermost:
         return []
     listed = ", ".join(
         f"scr.{name} ({charges[name].net:,.2f} against {charges[name].gross:,.2f})"

@@ -124,12 +124,12 @@ def test_health_is_a_module_of_its_own():
     assert figures["scr.health.life"] == pytest.approx(sqrt(9 + 25 + 15))
 
 
-def test_a_net_charge_above_its_gross_one_is_named_if_it_raises_the_basic_scr():
+def test_a_net_charge_above_its_gross_one_is_named():
     figures = market(move("interest_up", fall=10, net=5))
-    figures |= {"scr.basic": 10.0, "scr.net.basic": 15.0}
+    figures |= {"scr.basic": 10.0, "scr.net.basic": 10.0}
     (warning,) = net_above_gross(figures)
     assert "scr.market.interest (15.00 against 10.00)" in warning.message
-    assert not net_above_gross(figures | {"scr.net.basic": 10.0})
+    assert not net_above_gross({"scr.basic": 10.0, "scr.net.basic": 10.0})
 
 
 _CHANGES = st.integers(-100, 100).map(float)
