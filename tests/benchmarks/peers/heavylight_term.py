@@ -12,8 +12,7 @@ class Term(LightModel):
     def __init__(self, given):
         super().__init__()
         self.given = given
-        self.deaths = 1 - (1 - given["mortality"]) ** (1 / 12)
-        self.lapses = 1 - (1 - given["lapse"]) ** (1 / 12)
+        self.deaths, self.lapses = given["deaths"].T, given["lapses"]
 
     def year(self, t):
         return (self.given["duration"] + t) // 12
