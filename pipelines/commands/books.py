@@ -43,6 +43,9 @@ def demo(
     policies: Annotated[int, typer.Option(min=20, max=20_000_000)] = 20_000,
     scenarios: Annotated[int, typer.Option(min=0)] = 1000,
     write_only: Annotated[bool, typer.Option("--write-only", help="Do not close it.")] = False,
+    studies: Annotated[
+        bool, typer.Option(help="Add the sensitivities and the newest regime to the report.")
+    ] = True,
 ) -> None:
     """Write a synthetic life insurer with two quarter ends, close both, and write the report."""
     from chiusura.pipelines.demo.writing import write_demo
@@ -55,7 +58,10 @@ def demo(
     result = close(folder)
     print_notes(result)
     print_summary(result)
-    say("Adding the sensitivities and the newest regime to the report")
-    record_studies(folder)
+    if studies:
+        say(
+            "Adding the sensitivities and the newest regime to the report. --no-studies skips them."
+        )
+        record_studies(folder)
     report(folder, run=result.run)
     raise typer.Exit(1 if result.failed_controls else 0)

@@ -18,7 +18,7 @@ from chiusura.pipelines.reporting.sections import (
     studies,
     summary,
 )
-from chiusura.pipelines.reporting.standing import notices
+from chiusura.pipelines.reporting.standing import MARKS, notices
 from chiusura.pipelines.reporting.stored_run import StoredRun
 
 _INSURER = (
@@ -63,6 +63,7 @@ def render(run: StoredRun, language: Language) -> str:
         date=language.date(run.manifest.date),
         unit=draft.unit,
         run=run.manifest,
-        notices=list(notices(run, language)),
+        notices=list(notices(run, language, "notice.marked")),
+        MARKS=MARKS,
         sections=[section for write in (*writers, *_EVERY_BOOK) for section in write(draft)],
     )

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from chiusura.pipelines.reporting.language import Language
 from chiusura.pipelines.reporting.stored_run import StoredRun
 
+MARKS = {"supplied": "†", "manual": "‡"}
 Tone = Literal["sound", "plain", "caution", "failed"]
 
 
@@ -16,7 +17,9 @@ class Notice(NamedTuple):
     text: str
 
 
-def notices(run: StoredRun, language: Language) -> Iterator[Notice]:
+def notices(run: StoredRun, language: Language, marks: str) -> Iterator[Notice]:
+    """`marks` is the key of the words that say how supplied and manual amounts are marked."""
+
     def notice(tone: Tone, key: str, **fields: object) -> Notice:
         return Notice(tone, language.say(f"status.{key}"), language.say(f"notice.{key}", **fields))
 
@@ -46,4 +49,5 @@ def notices(run: StoredRun, language: Language) -> Iterator[Notice]:
     if extracted and (day := dt.date.fromisoformat(extracted)) < manifest.date:
         yield notice("caution", "early_extract", date=language.date(day))
     for origin in run.origins(run.figures):
-        yield notice("caution", origin)
+        marked = language.say(marks, mark=MARKS[origin])
+        yield notice("caution", origin, marked=marked)

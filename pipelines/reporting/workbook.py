@@ -61,7 +61,10 @@ class _Writer:
             (self.say("row.digest"), manifest.digest),
             (self.say("row.regime"), manifest["regime"]),
         ]
-        facts += [(notice.title, notice.text) for notice in notices(self.run, self.language)]
+        facts += [
+            (notice.title, notice.text)
+            for notice in notices(self.run, self.language, "workbook.marked")
+        ]
         for row, (title, text) in enumerate(facts, FIRST_ROW - 1):
             put(sheet, row, 0, title, look="total")
             put(sheet, row, 1, text)
@@ -119,7 +122,10 @@ class _Writer:
                 yield Listed(name, "", self.say("workbook.left_out", rows=rows, command=command))
             else:
                 said = (schema.description or "") if schema else ""
-                sheet = self.sheets.table(name, name, said, self.run.table(name), _kinds(name))
+                short = name.replace(
+                    "shocked_best_estimate", "shocked_bel"
+                )  # for Excel's 31 letters
+                sheet = self.sheets.table(short, name, said, self.run.table(name), _kinds(name))
                 yield Listed(name, sheet, said)
 
     def _studies(self) -> Iterator[tuple[str, pd.DataFrame]]:
