@@ -80,7 +80,7 @@ def value(
     """`groups` labels each row, by default with its product. Without `stochastic`, no TVOG."""
     portfolio, grouping = Portfolio.of(policies, basis, runner), Grouping.of(policies, groups)
     return _valuation(
-        policies, portfolio, grouping, *grouping.project(portfolio, "flows"), stochastic
+        policies, portfolio, grouping, *grouping.project(portfolio, "units"), stochastic
     )
 
 

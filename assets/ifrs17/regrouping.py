@@ -34,7 +34,7 @@ def _projected(valuation: Valuation, chosen: np.ndarray, sides: Integers) -> pd.
     ends = everyone[everyone["overhead"] != 0].groupby("product")["end"].max()
     until = {str(product): round(end * 12) for product, end in ends.items()}
     part = replace(portfolio.with_blocks(blocks), overhead_until=until)
-    _, flows = Grouping(sides, pd.RangeIndex(int(sides.max()) + 1)).project(part, "flows")
+    _, flows = Grouping(sides, pd.RangeIndex(int(sides.max()) + 1)).project(part, "units")
     steps = pd.MultiIndex.from_frame(flows[_STEP])
     own, every = (
         frame[frame["end"] > 0].groupby(_STEP)["in_force"].sum().reindex(steps, fill_value=0.0)

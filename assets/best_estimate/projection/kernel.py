@@ -572,14 +572,16 @@ def _add_carriers(trace: Floats, rows: int, rates: Rates, carriers: Floats) -> N
         discount = rates.end_discount[int(trace[row, END])]
         staying = later + trace[row, MATURITIES] * discount
         surrenders = trace[row, SURRENDERS] * discount
-        death, lapse = trace[row, DEATH_RATE], trace[row, LAPSE_RATE]
+        month = int(trace[row - 1, END]) if row else 0
+        # A partial surrender releases its share of the best estimate, as a full one does.
+        left = 1.0 - rates.options[PARTIAL, min(int(trace[row, END]) - month, 12)]
+        death, lapse = trace[row, DEATH_RATE], 1.0 - (1.0 - trace[row, LAPSE_RATE]) * left
         if 0.0 < death < 1.0:
             benefits = (trace[row, CLAIMS] + trace[row, DEATH_ACCOUNTS]) * discount
             on_death += benefits - (surrenders + staying) * death / (1.0 - death)
         if 0.0 < lapse < 1.0:
             on_lapse += surrenders - staying * lapse / (1.0 - lapse)
         later += _present_value(trace, row, rates)
-        month = int(trace[row - 1, END]) if row else 0
         if month % 12 == 0 and (row == 0 or month > 0):
             year = month // 12
             growth = 1.0 / rates.year_discount[year]

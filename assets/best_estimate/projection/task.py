@@ -19,8 +19,8 @@ from chiusura.assets.best_estimate.projection.rates import (
 from chiusura.assets.common.months import Floats, Integers
 from chiusura.assets.common.runner import Arrays
 
-# Each keeps more than the one before, but for the last two, which are for one use each.
-Detail = Literal["total", "flows", "carriers", "roll", "trace"]
+# `units` and `carriers` each add to `flows`. The last two are for one use each.
+Detail = Literal["total", "flows", "units", "carriers", "roll", "trace"]
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,8 @@ class Projection:
 def project(task: Projection) -> Arrays:
     """The block's total, the last month of its last policy, and what its `detail` asks for.
 
-    Flows are rows of kernel.SUMMED, one for each group and month in which a step ends. Unless
-    carriers are asked for, kernel.UNITS follow.
+    Flows are rows of kernel.SUMMED, one for each group and month in which a step ends. For `units`
+    and `roll`, kernel.UNITS follow.
     """
     return _project(task)[0]
 
@@ -66,7 +66,7 @@ def _project(task: Projection) -> tuple[Arrays, Floats]:
     prepared = Prepared(task)
     policies, months, detail = prepared.policies, prepared.months, task.detail
     groups = 0 if detail in ("total", "trace") else int(policies["group"].max()) + 1
-    width = len(kernel.SUMMED) + len(kernel.UNITS) * (detail != "carriers")
+    width = len(kernel.SUMMED) + len(kernel.UNITS) * (detail in ("units", "roll"))
     flows = np.zeros((groups, months + 1, width))
     carriers = np.zeros((months // 12 + 1 if detail == "carriers" else 0, len(kernel.CARRIERS)))
     values = np.zeros((len(kernel.VALUES) if detail == "roll" else 4, len(policies)))
@@ -82,7 +82,8 @@ def _project(task: Projection) -> tuple[Arrays, Floats]:
         flows[:, 0, kernel.SURRENDERS] += np.bincount(policies["group"], policies["paid_now"])
         used = np.nonzero(flows.any(axis=2))
         found |= {"groups": used[0], "ends": used[1], "flows": flows[used]}
-        found |= dict(zip(kernel.VALUES, values[: 2 if detail == "flows" else None], strict=False))
+        kept = values[:2] if detail in ("flows", "units") else values
+        found |= dict(zip(kernel.VALUES, kept, strict=False))
     if detail == "carriers":
         found |= {"carriers": carriers, "projected": np.array(projected)}
     if detail == "roll":

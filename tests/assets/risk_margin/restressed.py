@@ -22,6 +22,15 @@ PRODUCTS = pd.DataFrame(
             "management_fee": 0.016,
             "death_uplift": 0.05,
         },
+        "hybrid": {
+            "lapse_table": "leaving",
+            "fund": "GS",
+            "management_fee": 0.012,
+            "unit_fund": "UL",
+            "unit_share": 0.4,
+            "unit_management_fee": 0.016,
+            "partial_surrender_rate": 0.04,
+        },
     }
 ).T.assign(mortality_table="law", expense_per_policy=40)
 AGES, ELAPSED, REMAINING = np.array([[35, 42, 50, 57, 63], [1, 6, 3, 9, 2], [25, 8, 15, 4, 12]])
@@ -70,6 +79,7 @@ def policies(kind):
         "disability": {"annual_annuity": 12_000, "annual_premium": 60_000 * mean_death + 100},
         "with_profit": {"account_value": 25_000, "annual_premium": [1000, 0, 0, 1500, 0]},
         "unit_linked": {"account_value": 25_000, "annual_premium": [1000, 0, 0, 1500, 0]},
+        "hybrid": {"account_value": 15_000, "unit_value": 10_000, "annual_premium": 0},
     }
     return rows.assign(**amounts[kind])
 
