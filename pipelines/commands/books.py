@@ -1,5 +1,6 @@
 """`init` and `demo`: the commands that write a book."""
 
+import shlex
 import shutil
 from pathlib import Path
 from typing import Annotated
@@ -44,8 +45,8 @@ def demo(
     scenarios: Annotated[int, typer.Option(min=0)] = 1000,
     write_only: Annotated[bool, typer.Option("--write-only", help="Do not close it.")] = False,
     studies: Annotated[
-        bool, typer.Option(help="Add the sensitivities and the newest regime to the report.")
-    ] = True,
+        bool, typer.Option("--studies", help="Add the sensitivities and the 2027 comparison.")
+    ] = False,
 ) -> None:
     """Write a synthetic life insurer with two quarter ends, close both, and write the report."""
     from chiusura.pipelines.demo.writing import write_demo
@@ -59,9 +60,11 @@ def demo(
     print_notes(result)
     print_summary(result)
     if studies:
-        say(
-            "Adding the sensitivities and the newest regime to the report. --no-studies skips them."
-        )
+        say("Adding the sensitivities and the 2027 comparison to the report")
         record_studies(folder)
     report(folder, run=result.run)
+    if not studies:
+        print("\nTo add the sensitivities and the 2027 comparison, which take some minutes:")
+        for name in ("sensitivities", "reform", "report"):
+            print(f"  chiusura {name} {shlex.quote(str(folder))}")
     raise typer.Exit(1 if result.failed_controls else 0)
