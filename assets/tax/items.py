@@ -28,6 +28,7 @@ class Valuations:
     """The tables that hold the two balance sheets."""
 
     holdings: pd.DataFrame
+    funds: pd.DataFrame
     provisions: pd.DataFrame  # with its unit-linked part
     life: pd.DataFrame
     nonlife: pd.DataFrame
@@ -40,7 +41,7 @@ class Valuations:
 def valued_items(valuations: Valuations, rates: RateSchedule) -> pd.DataFrame:
     provisions = _with_local_values(valuations, rates)
     parts = [
-        _holdings(valuations.holdings, rates),
+        _holdings(valuations.holdings, valuations.funds, rates),
         _recoverables(provisions),
         *_best_estimates(provisions),
         _risk_margins(valuations.risk_margins, provisions, rates),
@@ -53,16 +54,19 @@ def valued_items(valuations: Valuations, rates: RateSchedule) -> pd.DataFrame:
     return rows
 
 
-def _holdings(holdings: pd.DataFrame, rates: RateSchedule) -> pd.DataFrame:
+def _holdings(holdings: pd.DataFrame, funds: pd.DataFrame, rates: RateSchedule) -> pd.DataFrame:
     """A bond's difference reverses evenly until it matures. Other holdings take `rate`."""
     exempt = holdings["asset_class"].map(rates.settings.exempt_share).astype(float).fillna(0.0)
+    # In a what-if the local reserves of linked contracts follow the units. So must their assets.
+    linked = holdings["fund"].isin(funds["fund"][funds["kind"] == "unit_linked"])
+    moved = (holdings["market_value"] - holdings["observed_value"]).where(linked, 0.0)
     return holdings.assign(
         source="holdings",
         item=holdings["holding_id"],
         side="asset",
         kind=holdings["asset_class"].where(holdings["held_through"].isna(), "investment_fund"),
         value=holdings["market_value"],
-        local_value=holdings["book_value"],
+        local_value=holdings["book_value"] + moved,
         taxable_share=1.0 - exempt,
         rate=rates.between(0.0, holdings["term"].astype(float).fillna(0.0)),
     )

@@ -51,7 +51,8 @@ deferred_tax = step(
     when=capital.IS_INSURER,
     valuations=Bundle(
         Valuations,
-        holdings=Table("holding_values", _HELD),
+        holdings=Table("holding_values", [*_HELD, "observed_value"]),
+        funds=capital.FUND_KINDS,
         provisions=capital.PROVISIONS,
         life=Table("best_estimate", ["product", "local_reserve", "ceded_local_reserve"]),
         nonlife=Table("nonlife_provisions", ["line", "local_reserve", "local_recoverables"]),
