@@ -66,7 +66,8 @@ def _files(count: int, scenarios: int) -> dict[str, str | pd.DataFrame]:
     )
     invested = held.groupby("fund")["market_value"].sum()
     returns = (earned.groupby(held["fund"]).sum().sum(axis=1) / invested).fillna(0.0)
-    quarter = live_a_quarter(random, opening, products.fillna(0), dates, returns["Dinamico"])
+    terms = products.fillna(dict.fromkeys(products.select_dtypes("number"), 0))
+    quarter = live_a_quarter(random, opening, terms, dates, returns["Dinamico"])
     actuals = _actuals(quarter, opening, products, returns)
 
     cash = actuals[actuals["item"] != "investment_return"]

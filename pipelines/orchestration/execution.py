@@ -30,8 +30,8 @@ def run_as_job(sitting: Sitting) -> None:
                 names.resource_name(book): dg.ResourceDefinition.hardcoded_resource(sitting)
             },
         )
-        job = definitions.resolve_job_def(names.job_name(book))
         with dg.DagsterInstance.from_config(str(dagster_home(book))) as instance:
+            job = definitions.resolve_job_def(names.job_name(book))
             instance.add_dynamic_partitions(str(names.dates_of(book).name), [date])
             try:
                 job.execute_in_process(_QUIET, instance, date, tags={"chiusura/from": "command"})

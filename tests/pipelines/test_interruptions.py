@@ -10,14 +10,15 @@ import time
 from contextlib import contextmanager
 
 import dagster as dg
+import pandas as pd
 import pytest
 
 from chiusura.pipelines import closing
 from chiusura.pipelines.orchestration.automation import register_dates
 from chiusura.pipelines.orchestration.deployment import Deployment, definitions_of
 from chiusura.resources.book import Book
-from tests.books import example
-from tests.pipelines.support import SECOND, closed, command, edit, small_book, sql
+from tests.books import write_book
+from tests.pipelines.support import FIRST, SECOND, closed, command, edit, small_book, sql
 
 
 @pytest.fixture(scope="module")
@@ -36,11 +37,15 @@ def start(processes, book, file_size_limit=None):
     return process
 
 
-def test_killed_at_thirty_random_moments(processes, tmp_path, first_close):
-    whole = start(processes, small_book(tmp_path / "timed"))
-    whole.join()
+@pytest.fixture(scope="module")
+def undisturbed(closed_once):
+    return closed(closed_once[0], "--date", FIRST)["figures"]
+
+
+def test_killed_at_thirty_random_moments(processes, tmp_path, undisturbed):
+    whole = start(processes, small_book(tmp_path / "whole"))
     began = time.monotonic()
-    start(processes, small_book(tmp_path / "timed again")).join()
+    whole.join()
     length = time.monotonic() - began
     chance, kills, resumed, attempt = random.Random(3), 0, False, 0
     while kills < 30:
@@ -56,21 +61,20 @@ def test_killed_at_thirty_random_moments(processes, tmp_path, first_close):
             kills += 1
             if (book / "ledger.duckdb").exists():
                 assert command("verify", book).out == "The ledger verifies.\n"
-        assert closed(book)["figures"] == first_close["figures"]
+        assert closed(book, "--date", FIRST)["figures"] == undisturbed
         resumed |= sql(book, "SELECT bool_or(reused) FROM run_steps WHERE step = 'curve'")[0][0]
     assert resumed
 
 
-@pytest.mark.parametrize("limit", [10_000, 600_000, 2_000_000])
-def test_stopped_by_a_full_disk(processes, tmp_path, first_close, limit):
+@pytest.mark.parametrize("limit", [10_000, 200_000, 300_000])
+def test_stopped_by_a_full_disk(processes, tmp_path, undisturbed, limit):
     book = small_book(tmp_path)
     process = start(processes, book, limit)
     process.join()
-    assert process.exitcode in (0, 2)
-    assert process.exitcode == 2 or limit > 10_000
+    assert process.exitcode == 2
     if (book / "ledger.duckdb").exists():
         assert command("verify", book).status == 0
-    assert closed(book)["figures"] == first_close["figures"]
+    assert closed(book, "--date", FIRST)["figures"] == undisturbed
 
 
 def test_two_closes_at_once_make_one_run(processes, tmp_path):
@@ -79,7 +83,7 @@ def test_two_closes_at_once_make_one_run(processes, tmp_path):
     for process in rivals:
         process.join()
     assert [process.exitcode for process in rivals] == [0, 0]
-    assert len(sql(book, "FROM runs")) == 2
+    assert len(sql(book, "FROM runs")) == 1
     assert command("verify", book).status == 0
 
 
@@ -94,7 +98,8 @@ def notebook(book):
     arguments = [sys.executable, "-c", script, book / "ledger.duckdb"]
     with subprocess.Popen(arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         process.stdout.readline()
-        yield lambda _: process.stdin.close()
+        sleep = time.sleep
+        yield lambda seconds: (process.stdin.close(), sleep(seconds))
 
 
 def test_a_close_waits_for_a_notebook_and_says_why(book, monkeypatch):
@@ -109,12 +114,13 @@ def test_a_close_waits_for_a_notebook_and_says_why(book, monkeypatch):
     assert (waited.status, "a notebook" in waited.err) == (0, True)
 
 
-def test_a_backfill_of_eight_dates_waits_for_a_notebook_and_goes_in_order(tmp_path, monkeypatch):
-    book = example("unit-linked-steady", tmp_path)
-    dates = [f"{year}-12-31" for year in range(2016, 2025)]
+def test_a_backfill_of_eight_quarters_waits_for_a_notebook_and_goes_in_order(tmp_path, monkeypatch):
+    dates = [str(day.date()) for day in pd.date_range("2023-12-31", periods=9, freq="QE")]
+    curves = {f"{day}/curve.csv": "maturity,rate\n1,0.02\n150,0.02\n" for day in dates}
+    book = write_book(tmp_path / "bare", {"company.toml": 'kind = "non_life"', **curves})
     closed(book, "--date", dates[0])
     definitions = definitions_of(Deployment((Book(book),)))
-    job = definitions.resolve_job_def("close_unit_linked_steady")
+    job = definitions.resolve_job_def("close_bare")
     with dg.instance_for_test() as instance, notebook(book) as leave:
         register_dates(Book(book), instance)
         monkeypatch.setattr(time, "sleep", leave)

@@ -46,8 +46,10 @@ def test_several_books_share_a_deployment_and_each_shows_its_own_steps(book, tmp
 def test_the_sensor_waits_for_a_whole_and_quiet_folder(book):
     def look(quiet, cursor=None):
         definitions = definitions_of(Deployment((Book(book),), quiet_seconds=quiet))
-        context = dg.build_sensor_context(instance, cursor, definitions=definitions)
-        tick = definitions.resolve_sensor_def("arrivals_small").evaluate_tick(context)
+        with dg.build_sensor_context(
+            cursor=cursor, definitions=definitions, instance_ref=instance.get_ref()
+        ) as context:
+            tick = definitions.resolve_sensor_def("arrivals_small").evaluate_tick(context)
         return [request.partition_key for request in tick.run_requests], tick
 
     command("seal", book, "--date", FIRST, "--reason", "test book")
@@ -66,12 +68,11 @@ def test_the_sensor_waits_for_a_whole_and_quiet_folder(book):
 @pytest.mark.parametrize(("month", "dates"), [(1, [SECOND]), (4, [])])
 def test_the_schedule_closes_the_last_quarter_end(book, month, dates):
     definitions = definitions_of(Deployment((Book(book),)))
-    with dg.instance_for_test() as instance:
-        context = dg.build_schedule_context(
-            instance,
-            dt.datetime(2026, month, 20, 6),
-            repository_def=definitions.get_repository_def(),
-        )
+    moment, repository = dt.datetime(2026, month, 20, 6), definitions.get_repository_def()
+    with (
+        dg.instance_for_test() as instance,
+        dg.build_schedule_context(instance, moment, repository_def=repository) as context,
+    ):
         tick = definitions.resolve_schedule_def("quarterly_small").evaluate_tick(context)
     assert [request.partition_key for request in tick.run_requests] == dates
 
