@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.findings import Finding, Refusal
 from chiusura.assets.holdings.markets import Market
 from chiusura.assets.holdings.positions import about
-from chiusura.assets.holdings.pricing import Pricer, quotient
+from chiusura.assets.holdings.pricing import Pricer
 from chiusura.assets.holdings.schedule import coupon_schedule, years_until
 
 _USUAL_SPREADS = (-0.03, 0.25)

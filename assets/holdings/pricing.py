@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats, Integers
 from chiusura.assets.holdings.markets import Market
 
@@ -91,12 +92,6 @@ def revalued_bonds(
     before = Pricer.of(values, flows, old).values(spreads)
     after = Pricer.of(values, refixed(values, flows, old, new), new).values(spreads + widening)
     return values["market_value"].to_numpy() + (after - before)
-
-
-def quotient(numerators: Floats, denominators: Floats) -> Floats:
-    return np.divide(
-        numerators, denominators, out=np.zeros(len(numerators)), where=denominators != 0
-    )
 
 
 def _owners(values: pd.DataFrame, flows: pd.DataFrame) -> tuple[Integers, pd.Series]:

@@ -5,11 +5,12 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.curve.settings import MarketWhatIf
 from chiusura.assets.holdings.classes import EQUITY_DERIVATIVES, SOVEREIGN
 from chiusura.assets.holdings.derivatives import revalued_derivatives
 from chiusura.assets.holdings.markets import Market
-from chiusura.assets.holdings.pricing import Pricer, quotient, refixed, revalued_bonds
+from chiusura.assets.holdings.pricing import Pricer, refixed, revalued_bonds
 
 
 def after_what_if(

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.months import Floats
-from chiusura.assets.ifrs17.flows import quotient, summed
+from chiusura.assets.ifrs17.flows import summed
 from chiusura.assets.ifrs17.position import Position
 
 _MIRRORED = ("premiums", "claims", "investment_components")

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.months import Floats
 from chiusura.assets.ifrs17.contracts import without_insurance_terms
-from chiusura.assets.ifrs17.flows import Discount, future_rows, net, quotient, remaining, summed
+from chiusura.assets.ifrs17.flows import Discount, future_rows, net, remaining, summed
 from chiusura.assets.ifrs17.position import Position
 from chiusura.assets.ifrs17.register import Register
 from chiusura.assets.ifrs17.risk_adjustment import RiskBasis, risk_releases

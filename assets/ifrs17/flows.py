@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats, Integers
 from chiusura.assets.curve.discounting import Curve
 
@@ -97,12 +98,6 @@ def sides(flows: pd.DataFrame) -> Integers:
 
 def summed(codes: Integers, amounts: ArrayLike, size: int) -> Floats:
     return np.bincount(codes, np.asarray(amounts, dtype=float), size).astype(float)
-
-
-def quotient(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
-    """A ratio that is zero where there is nothing to divide by."""
-    above, below = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    return np.divide(above, below, out=np.zeros(above.shape), where=below != 0)
 
 
 def discounted(

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats, Integers
-from chiusura.assets.ifrs17.flows import Discount, quotient, remaining, summed
+from chiusura.assets.ifrs17.flows import Discount, remaining, summed
 from chiusura.assets.ifrs17.recognition import NewContracts, first_step_pace
 from chiusura.assets.ifrs17.register import CellKey, GroupKey, Register
 from chiusura.assets.ifrs17.schemas import PROFITABILITIES

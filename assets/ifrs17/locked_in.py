@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats, Integers, month_number
 from chiusura.assets.curve.discounting import Curve
-from chiusura.assets.ifrs17.flows import Discount, log_discount, quotient, summed
+from chiusura.assets.ifrs17.flows import Discount, log_discount, summed
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.months import Floats
 from chiusura.assets.ifrs17 import coverage, remeasurement
 from chiusura.assets.ifrs17.actuals import Allocator, actual_flows
-from chiusura.assets.ifrs17.flows import cover_at_date, quotient
+from chiusura.assets.ifrs17.flows import cover_at_date
 from chiusura.assets.ifrs17.locked_in import LockedIn
 from chiusura.assets.ifrs17.period import Actual, Expected, Period, Remeasured
 from chiusura.assets.ifrs17.risk_adjustment import RiskBasis

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats, Integers
-from chiusura.assets.ifrs17.flows import AMOUNTS, MEASURES, Discount, quotient, summed
+from chiusura.assets.ifrs17.flows import AMOUNTS, MEASURES, Discount, summed
 
 _RUNNING = ("claims", "expenses", "other_expenses", "risk_release")
 

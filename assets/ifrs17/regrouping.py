@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.best_estimate.valuation import Grouping, Valuation
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Integers
-from chiusura.assets.ifrs17.flows import quotient
 
 _STEP = ["product", "start"]
 

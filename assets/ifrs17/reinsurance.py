@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
 from chiusura.assets.ifrs17.flows import (
     AMOUNTS,
@@ -13,7 +14,6 @@ from chiusura.assets.ifrs17.flows import (
     Discount,
     discounted,
     net,
-    quotient,
 )
 from chiusura.assets.ifrs17.register import Register
 

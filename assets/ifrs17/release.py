@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
 from chiusura.assets.ifrs17.coverage import unit_discount, units_by_row
-from chiusura.assets.ifrs17.flows import BENEFITS, added, discounted, quotient, summed
+from chiusura.assets.ifrs17.flows import BENEFITS, added, discounted, summed
 from chiusura.assets.ifrs17.locked_in import LockedIn
 from chiusura.assets.ifrs17.settings import Ifrs17Settings
 from chiusura.assets.ifrs17.span import Span

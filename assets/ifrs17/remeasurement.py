@@ -5,18 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
 from chiusura.assets.ifrs17.cells import indirect
-from chiusura.assets.ifrs17.flows import (
-    BENEFITS,
-    OUTFLOWS,
-    Discount,
-    added,
-    net,
-    quotient,
-    remaining,
-    summed,
-)
+from chiusura.assets.ifrs17.flows import BENEFITS, OUTFLOWS, Discount, added, net, remaining, summed
 from chiusura.assets.ifrs17.locked_in import LockedIn
 from chiusura.assets.ifrs17.risk_adjustment import RiskBasis, risk_releases
 from chiusura.assets.ifrs17.span import Span

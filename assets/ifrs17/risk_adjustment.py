@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from chiusura.assets.capital.aggregation import Correlation, Correlations, aggregate_each
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats, Integers
 from chiusura.assets.ifrs17.flows import (
     AMOUNTS,
@@ -20,7 +21,6 @@ from chiusura.assets.ifrs17.flows import (
     discounted,
     lengths,
     net,
-    quotient,
     summed,
 )
 from chiusura.assets.ifrs17.settings import Calibration, RiskMethod

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from chiusura.assets.common.arrays import Mask
 from chiusura.assets.common.months import Floats, Integers, month_numbers
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

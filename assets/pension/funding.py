@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
-from chiusura.assets.holdings.pricing import quotient
 from chiusura.assets.pension.blocks import Block
 from chiusura.assets.pension.lives import Lives, birthdays_until, from_each_month
 

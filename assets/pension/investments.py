@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.holdings.markets import Market
-from chiusura.assets.holdings.pricing import quotient
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.curve.discounting import Curve
-from chiusura.assets.holdings.pricing import quotient
 from chiusura.assets.pension.investments import Investments
 from chiusura.assets.pension.provisions import cohort_sums, rate_sensitivity
 from chiusura.assets.pension.schemas import WHOLE_FUND

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
 from chiusura.assets.common.runner import Arrays
 from chiusura.assets.curve.discounting import Curve
-from chiusura.assets.holdings.pricing import quotient
 from chiusura.assets.pension.blocks import Block, Terms
 from chiusura.assets.pension.funding import Promise, funded
 from chiusura.assets.pension.lives import Lives, from_each_month

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
 from chiusura.assets.common.outcome import Control, Figure, Outcome
 from chiusura.assets.common.runner import Arrays, Runner
 from chiusura.assets.curve.discounting import Curve
-from chiusura.assets.holdings.pricing import quotient
 from chiusura.assets.pension.blocks import Fund, cut
 from chiusura.assets.pension.projection import Valuation, value_block
 from chiusura.assets.pension.results import MEMBER_VALUES

@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from chiusura.assets.common.arrays import Mask
 from chiusura.assets.common.months import Floats
 from chiusura.assets.curve.discounting import Curve
 
@@ -20,7 +21,7 @@ class Flows:
     claims: Floats
     expenses: Floats
     premiums: Floats
-    discounted: NDArray[np.bool_]
+    discounted: Mask
 
     @classmethod
     def at(
@@ -54,7 +55,7 @@ class Flows:
     def outgo(self) -> Floats:
         return self.claims + self.expenses - self.premiums
 
-    def where(self, kept: NDArray[np.bool_]) -> Self:
+    def where(self, kept: Mask) -> Self:
         return type(self)(*(getattr(self, field.name)[kept] for field in fields(self)))
 
     def material(self) -> Self:

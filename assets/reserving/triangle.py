@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from chiusura.assets.common.arrays import Mask
 from chiusura.assets.common.findings import Finding, Refusal, rows_where
 from chiusura.assets.common.months import Floats, Integers, month_end
 
@@ -58,7 +59,7 @@ class Triangle:
         return np.minimum(self.period_ends(self.paid.shape[1]), self.ages[:, None])
 
     @property
-    def whole(self) -> NDArray[np.bool_]:
+    def whole(self) -> Mask:
         """The cells whose development period has ended."""
         return self.period_ends(self.paid.shape[1]) <= self.ages[:, None]
 
@@ -69,7 +70,7 @@ class Triangle:
         columns = np.isfinite(self.paid).sum(axis=1) - 1
         return np.asarray(cells[np.arange(len(columns)), columns], dtype=float)
 
-    def only(self, kept: NDArray[np.bool_]) -> Self:
+    def only(self, kept: Mask) -> Self:
         incurred = None if self.incurred is None else self.incurred[kept]
         return replace(self, starts=self.starts[kept], paid=self.paid[kept], incurred=incurred)
 

@@ -8,6 +8,7 @@ from math import comb
 
 import numpy as np
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
 from chiusura.assets.risk_margin.settings import Allocation
 
@@ -30,11 +31,6 @@ def diversified(charges: Floats, correlation: Floats) -> Floats:
 def proportions(amounts: Floats) -> Floats:
     """Each row's part of its column's total, and zero where that total is zero."""
     return quotient(amounts, amounts.sum(axis=0))
-
-
-def quotient(numerator: Floats, denominator: Floats) -> Floats:
-    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
-    return np.divide(numerator, denominator, out=np.zeros(shape), where=denominator != 0)
 
 
 def _euler(charges: Floats, correlation: Floats) -> Floats:

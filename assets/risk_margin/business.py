@@ -5,13 +5,11 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from chiusura.assets.common.arrays import Mask
 from chiusura.assets.common.months import Floats
 from chiusura.assets.reserving.lines import HEALTH_LINES
 from chiusura.assets.risk_margin.schemas import UNALLOCATED
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

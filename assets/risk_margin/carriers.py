@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.capital.operational import OperationalRules
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
 from chiusura.assets.curve.discounting import Curve
-from chiusura.assets.risk_margin.allocation import proportions, quotient
+from chiusura.assets.risk_margin.allocation import proportions
 from chiusura.assets.risk_margin.business import Business
 from chiusura.assets.risk_margin.nonlife import Segments
 from chiusura.assets.risk_margin.settings import RiskMarginSettings

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.months import Floats
 from chiusura.assets.curve.discounting import Curve
-from chiusura.assets.risk_margin.allocation import proportions, quotient
+from chiusura.assets.risk_margin.allocation import proportions
 from chiusura.assets.risk_margin.business import Business
 from chiusura.assets.risk_margin.reference import ReferenceCapital
 from chiusura.assets.risk_margin.settings import Method, RiskMarginRules, RiskMarginSettings

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.capital.nonlife.rules import NonlifeRules
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
-from chiusura.assets.risk_margin.allocation import allocate, quotient
+from chiusura.assets.risk_margin.allocation import allocate
 from chiusura.assets.risk_margin.business import Business
 from chiusura.assets.risk_margin.settings import Allocation
 

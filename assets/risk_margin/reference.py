@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chiusura.assets.common.arrays import quotient
 from chiusura.assets.common.months import Floats
-from chiusura.assets.risk_margin.allocation import allocate, diversified, proportions, quotient
+from chiusura.assets.risk_margin.allocation import allocate, diversified, proportions
 from chiusura.assets.risk_margin.carriers import Carriers
 from chiusura.assets.risk_margin.charges import Charges
 from chiusura.assets.risk_margin.settings import Allocation
