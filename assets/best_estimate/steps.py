@@ -24,7 +24,7 @@ from chiusura.assets.best_estimate.settings import (
     ProjectionSettings,
 )
 from chiusura.assets.best_estimate.stochastic.checks import fund_findings
-from chiusura.assets.common.settings import Company
+from chiusura.assets.common.steps import KIND, WRITES_LIFE
 from chiusura.assets.holdings.schemas import HOLDINGS
 from chiusura.assets.scenarios.schemas import PAST_RETURNS
 from chiusura.assets.scenarios.steps import SCENARIO_MODEL
@@ -40,8 +40,6 @@ from chiusura.resources.steps import (
     step,
 )
 
-_KIND = Setting(Company, "kind")
-WRITES_LIFE = Bundle(lambda kind: kind in ("life", "composite"), kind=_KIND)
 MATCHING = Table("matching_adjustments", ["fund", "adjustment", "spread_stressed"])
 _BASIC = Table("discount_curves", ["maturity", "basic"])
 
@@ -145,7 +143,7 @@ checks = [
         treaties=Input(schemas.REINSURANCE),
         products=_PRODUCTS,
         policies=Input(schemas.POLICIES, ["product", "sum_assured"]),
-        kind=_KIND,
+        kind=KIND,
     )(backing.treaty_findings),
     _life_check(
         funds=Input(schemas.FUNDS),
@@ -158,7 +156,7 @@ checks = [
     _life_check(rows=_EXTERNAL, products=_PRODUCTS, date=Context.DATE)(external_findings),
     check(
         when=Bundle(lambda writes_life: not writes_life, writes_life=WRITES_LIFE),
-        kind=_KIND,
+        kind=KIND,
         policies=Input(schemas.POLICIES, ["policy_id"]),
         external_cash_flows=_EXTERNAL,
     )(backing.life_tables_without_life),

@@ -8,8 +8,8 @@ from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.capital.exposures import NAMED_KINDS
 from chiusura.assets.capital.schemas import ASSET_KINDS, LIABILITY_KINDS
 from chiusura.assets.common.findings import Finding, rows_where, suggestion, unknown_names
+from chiusura.assets.common.kinds import writes_nonlife
 from chiusura.assets.holdings.ratings import unreadable_ratings
-from chiusura.assets.reserving.lines import writes_nonlife
 
 _NONLIFE = ("scr.nonlife", "scr.health.nonlife", "scr.health.catastrophe")
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from chiusura.assets.best_estimate.schemas import FUNDS
-from chiusura.assets.best_estimate.steps import WRITES_LIFE
 from chiusura.assets.capital import checks, modules, revaluations, schemas
 from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.capital.basic import IntangibleRules
@@ -12,9 +11,9 @@ from chiusura.assets.capital.exposures import Claims, Stresses
 from chiusura.assets.capital.operational import OperationalRules
 from chiusura.assets.capital.volumes import Volumes, with_unit_linked
 from chiusura.assets.common.overrides import SUPPLIED
-from chiusura.assets.common.settings import Company
+from chiusura.assets.common.steps import IS_INSURER, KIND, WRITES_LIFE
 from chiusura.assets.shocks.schemas import LIFE_STRESSES, MARKET_STRESSES
-from chiusura.resources.steps import Bundle, Figures, Input, Rules, Setting, Table, check, step
+from chiusura.resources.steps import Bundle, Figures, Input, Rules, Table, check, step
 
 
 def _tables(prefix: str, stresses: tuple[str, ...]) -> dict[str, Table]:
@@ -25,8 +24,6 @@ def _concentration(figures: Mapping[str, float]) -> float:
     return figures.get("concentration.charge", 0.0)
 
 
-KIND = Setting(Company, "kind")
-IS_INSURER = Bundle(lambda kind: kind != "pension_fund", kind=KIND)
 CORRELATIONS = Rules("correlations", Correlations)
 DEFAULT_RULES = Rules("default", DefaultRules)
 INTANGIBLE_RULES = Rules("intangible", IntangibleRules)

@@ -1,6 +1,7 @@
 """The step that builds the risk-free curves in the company's currency."""
 
 from chiusura.assets.common.settings import Company
+from chiusura.assets.common.steps import KIND
 from chiusura.assets.curve.assembly import REPRICING, home_curves
 from chiusura.assets.curve.checks import curve_findings
 from chiusura.assets.curve.rules import ExtrapolationRules, InterestShockRules, VolatilityRules
@@ -46,9 +47,7 @@ INTEREST_SHOCKS = Rules("interest_shocks", InterestShockRules)
 VOLATILITY = Rules("volatility_adjustment", VolatilityRules)
 RATE_SHIFT = Setting(MarketWhatIf, "rates")
 
-curve_inputs = check(sources=SOURCES, volatility=VOLATILITY, kind=Setting(Company, "kind"))(
-    curve_findings
-)
+curve_inputs = check(sources=SOURCES, volatility=VOLATILITY, kind=KIND)(curve_findings)
 
 curve = step(
     name="curve",

@@ -7,6 +7,7 @@ import pandas as pd
 
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.settings import Company
+from chiusura.assets.common.steps import IS_INSURER
 from chiusura.assets.common.tables import Schema
 from chiusura.assets.curve import assembly
 from chiusura.assets.curve.schemas import CURRENCY_CURVES
@@ -113,7 +114,6 @@ holding_values = step(
 
 
 # A pension fund's standard formula has interest and equity shocks of its own.
-_AS_AN_INSURER = Bundle(lambda kind: kind != "pension_fund", kind=Setting(Company, "kind"))
 
 
 def _stress(stress: str, compute: Callable[..., Outcome], *more: Schema, **needs: Need) -> Step:
@@ -122,7 +122,7 @@ def _stress(stress: str, compute: Callable[..., Outcome], *more: Schema, **needs
         description=f"The holdings revalued under the {stress.replace('_', ' ')} stress.",
         tables=[schemas.SHOCKED_ASSETS[stress], schemas.SHOCKED_HOLDINGS[stress], *more],
         controls=(),
-        when=_AS_AN_INSURER if stress.startswith(("interest", "equity")) else None,
+        when=IS_INSURER if stress.startswith(("interest", "equity")) else None,
         portfolio=Bundle(
             stresses.Portfolio,
             values=Table("holding_values"),

@@ -7,12 +7,13 @@ from dataclasses import fields
 import pandas as pd
 
 from chiusura.assets.best_estimate.schemas import POLICIES, PRODUCTS
-from chiusura.assets.best_estimate.steps import BASIS, POLICIES_IN_FORCE, WRITES_LIFE
+from chiusura.assets.best_estimate.steps import BASIS, POLICIES_IN_FORCE
 from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.overrides import ADJUSTMENTS
 from chiusura.assets.common.runner import Runner
+from chiusura.assets.common.steps import IS_INSURER, WRITES_LIFE
 from chiusura.assets.ifrs17 import accounts, bridge, checks, controls, results, schemas
 from chiusura.assets.ifrs17.measurement import Business, Conventions, measure
 from chiusura.assets.ifrs17.periods import Events
@@ -22,7 +23,6 @@ from chiusura.assets.ifrs17.risk_adjustment import RiskBasis, risk_basis
 from chiusura.assets.ifrs17.settings import Calibration, Ifrs17Settings
 from chiusura.assets.ifrs17.span import Span
 from chiusura.assets.provisions.schemas import ACTUALS
-from chiusura.assets.provisions.steps import IS_INSURER
 from chiusura.assets.shocks.settings import LifeStressRules
 from chiusura.resources.steps import (
     Bundle,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding, rows_where
+from chiusura.assets.common.kinds import writes_life
 from chiusura.assets.own_funds.schemas import TIERS_OF
 from chiusura.assets.own_funds.settings import OwnFundsSettings
 
@@ -38,6 +39,6 @@ def check_capital_items(items: pd.DataFrame) -> Iterator[Finding]:
 
 
 def check_settings(settings: OwnFundsSettings, kind: str) -> Iterator[Finding]:
-    if settings.solvency_one and kind not in ("life", "composite"):
+    if settings.solvency_one and not writes_life(kind):
         message = f"A company of kind {kind} has no Solvency I life margin."
         yield Finding("error", message, "Remove the setting.", "company", "own_funds.solvency_one")

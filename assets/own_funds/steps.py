@@ -7,6 +7,7 @@ from chiusura.assets.capital import steps as capital
 from chiusura.assets.capital.schemas import BALANCE_SHEET, PAST_PREMIUMS, RING_FENCED_FUNDS
 from chiusura.assets.capital.settings import McrSettings, ScrSettings
 from chiusura.assets.common.settings import Company, Section
+from chiusura.assets.common.steps import IS_INSURER, KIND
 from chiusura.assets.curve.settings import CurveSettings
 from chiusura.assets.own_funds import checks, schemas
 from chiusura.assets.own_funds.balance import BALANCES, LOCAL_EQUITY_AGREES
@@ -38,9 +39,7 @@ _POSITION = Figures("provisions", "risk_margin", "own_funds")
 
 
 def _insurer_with(setting: Setting) -> Bundle:
-    return Bundle(
-        lambda insurer, used: insurer and bool(used), insurer=capital.IS_INSURER, used=setting
-    )
+    return Bundle(lambda insurer, used: insurer and bool(used), insurer=IS_INSURER, used=setting)
 
 
 def _without(measure: str, section: type[Section], key: str, off: object) -> Step:
@@ -64,7 +63,7 @@ own_funds = step(
         schemas.MCR_TERMS,
     ],
     controls=[BALANCES, LOCAL_EQUITY_AGREES],
-    when=capital.IS_INSURER,
+    when=IS_INSURER,
     earlier=Figures(
         "holding_values",
         "provisions",
@@ -88,7 +87,7 @@ own_funds = step(
         provisions=capital.PROVISIONS,
         life=Table("best_estimate", ["fdb", *_AT_RISK]),
         nonlife=Table("nonlife_provisions", ["line", "net_written_premium"]),
-        kind=capital.KIND,
+        kind=KIND,
         currency=Setting(Company, "currency"),
         settings=Settings(McrSettings),
         rules=Rules("mcr", MinimumRules),
@@ -117,5 +116,5 @@ solvency_one_life = step(
 
 CHECKS = [
     check(items=Input(schemas.CAPITAL_ITEMS))(checks.check_capital_items),
-    check(settings=Settings(OwnFundsSettings), kind=capital.KIND)(checks.check_settings),
+    check(settings=Settings(OwnFundsSettings), kind=KIND)(checks.check_settings),
 ]

@@ -4,8 +4,9 @@ import pandas as pd
 
 from chiusura.assets.best_estimate.schemas import AGE_SHIFTS, MORTALITY, REINSURANCE
 from chiusura.assets.capital.schemas import BALANCE_SHEET
-from chiusura.assets.capital.steps import DEFAULT_RULES, IS_INSURER, KIND
+from chiusura.assets.capital.steps import DEFAULT_RULES
 from chiusura.assets.common.overrides import ADJUSTMENTS, SUPPLIED
+from chiusura.assets.common.steps import IS_INSURER, IS_PENSION_FUND
 from chiusura.assets.curve.discounting import Curve
 from chiusura.assets.curve.schemas import FINISHED_CURVE
 from chiusura.assets.holdings.rules import EquityRules, HedgeRules
@@ -46,7 +47,6 @@ from chiusura.resources.steps import (
     step,
 )
 
-IS_FUND = Bundle(lambda kind: kind == "pension_fund", kind=KIND)
 RULES = Rules("pension", PensionRules)
 CURVE = Bundle(Curve.from_table, curves=Table("discount_curves", ["maturity", "rate"]))
 FUND = Bundle(
@@ -73,7 +73,7 @@ pension_provisions = step(
     description="The members' cash flows, local reserve, best estimate and longevity risk.",
     tables=[results.PROVISIONS, results.MEMBER_VALUES, results.CASH_FLOWS, results.RUN_OFF],
     controls=[provisions.AGREEMENT],
-    when=IS_FUND,
+    when=IS_PENSION_FUND,
     fund=FUND,
     curve=CURVE,
     rules=RULES,
@@ -84,7 +84,7 @@ pension_capital = step(
     name="pension_capital",
     description="The standard formula for each cohort and for the fund.",
     tables=[results.CAPITAL],
-    when=IS_FUND,
+    when=IS_PENSION_FUND,
     exposure=Bundle(
         Exposure,
         investments=INVESTMENTS,
@@ -118,7 +118,7 @@ pension_risk_margin = step(
     name="pension_risk_margin",
     description="The risk margin by each method, and the bridge from the local reserve.",
     tables=[results.RISK_MARGIN, results.BRIDGE],
-    when=IS_FUND,
+    when=IS_PENSION_FUND,
     investments=INVESTMENTS,
     run_off=Table("pension_run_off"),
     capital=Table("pension_capital"),
@@ -130,7 +130,7 @@ pension_balance_sheet = step(
     name="pension_balance_sheet",
     description="Own funds, the holistic balance sheet with its loss absorption, and the margin.",
     tables=[results.BALANCE],
-    when=IS_FUND,
+    when=IS_PENSION_FUND,
     earlier=Figures(
         "holding_values", "pension_provisions", "pension_capital", "pension_risk_margin"
     ),
@@ -149,7 +149,7 @@ pension_internal_model = step(
     controls=[outcome.MEAN],
     when=Bundle(
         lambda is_fund, settings, history: is_fund and is_set_up(settings, history),
-        is_fund=IS_FUND,
+        is_fund=IS_PENSION_FUND,
         settings=Settings(ModelSettings),
         history=Input(MARKET_HISTORY, ["date"]),
     ),
@@ -174,7 +174,7 @@ pension_movement = step(
     description="The movement of the best estimate since the previous date.",
     tables=[results.MOVEMENT],
     controls=[movement.CLOSES],
-    when=IS_FUND,
+    when=IS_PENSION_FUND,
     reported=Previous(_BEST_ESTIMATES),
     opening=Restated(_POSITION),
     closing=_POSITION,
@@ -183,21 +183,21 @@ pension_movement = step(
 
 CHECKS = [
     check(
-        when=IS_FUND,
+        when=IS_PENSION_FUND,
         cohorts=Input(COHORTS),
         tables=Input(MORTALITY, ["table"]),
         held=Input(HOLDINGS, ["fund"]),
     )(checks.check_cohorts),
-    check(when=IS_FUND, fund=FUND)(check_members),
-    check(when=IS_FUND, security=Settings(Security))(checks.check_security),
+    check(when=IS_PENSION_FUND, fund=FUND)(check_members),
+    check(when=IS_PENSION_FUND, security=Settings(Security))(checks.check_security),
     check(
-        when=IS_FUND,
+        when=IS_PENSION_FUND,
         settings=Settings(ModelSettings),
         history=Input(MARKET_HISTORY),
         date=Context.DATE,
     )(checks.check_model),
     check(
-        when=IS_FUND,
+        when=IS_PENSION_FUND,
         tables=Bundle(dict, reinsurance=Input(REINSURANCE), adjustments=Input(ADJUSTMENTS)),
         supplied=Input(SUPPLIED),
         curve=Input(FINISHED_CURVE, ["up", "down"]),

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from chiusura.assets.reserving.lines import LINES, writes_nonlife
+from chiusura.assets.common.kinds import writes_nonlife
+from chiusura.assets.reserving.lines import LINES
 
 _LINE_OF_KIND = {
     "with_profit": "with_profit",

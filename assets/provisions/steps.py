@@ -8,18 +8,17 @@ from chiusura.assets.best_estimate.schemas import PRODUCTS
 from chiusura.assets.common.findings import Finding, rows_where
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.overrides import ADJUSTMENTS
-from chiusura.assets.common.settings import Company
+from chiusura.assets.common.steps import IS_INSURER, KIND
 from chiusura.assets.provisions.checks import actuals_findings, adjustment_findings
 from chiusura.assets.provisions.schemas import ACTUALS, PROVISIONS
 from chiusura.assets.provisions.segments import list_segments
 from chiusura.assets.provisions.totals import provisions_by_product, total_figures
-from chiusura.resources.steps import Bundle, Figures, Input, Restated, Setting, Table, check, step
+from chiusura.resources.steps import Bundle, Figures, Input, Restated, Table, check, step
 
-IS_INSURER = Bundle(lambda kind: kind != "pension_fund", kind=Setting(Company, "kind"))
 SEGMENTS = Bundle(
     list_segments,
     products=Input(PRODUCTS, columns=["product", "kind", "fund", "health", "line"]),
-    kind=Setting(Company, "kind"),
+    kind=KIND,
 )
 
 

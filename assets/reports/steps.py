@@ -8,9 +8,11 @@ import pandas as pd
 from chiusura.assets.best_estimate.schemas import PRODUCTS
 from chiusura.assets.capital import steps as capital
 from chiusura.assets.capital.schemas import BALANCE_SHEET
+from chiusura.assets.common.kinds import writes_life
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.overrides import ADJUSTMENTS, SUPPLIED
 from chiusura.assets.common.settings import Company
+from chiusura.assets.common.steps import IS_INSURER, KIND
 from chiusura.assets.curve.settings import CurveSettings
 from chiusura.assets.holdings.schemas import HOLDINGS
 from chiusura.assets.provisions.steps import SEGMENTS
@@ -53,8 +55,8 @@ _NONLIFE = ["line", "claims", "premium", "claims_recoverables", "premium_recover
 @step(
     tables=[schemas.UNADJUSTED_PROVISIONS],
     when=Bundle(
-        lambda kind, adjustment: kind in ("life", "composite") and bool(adjustment),
-        kind=capital.KIND,
+        lambda kind, adjustment: writes_life(kind) and bool(adjustment),
+        kind=KIND,
         adjustment=Setting(CurveSettings, "volatility_adjustment"),
     ),
     totals=WhatIf(
@@ -77,7 +79,7 @@ templates = step(
         schemas.YEAR_MOVEMENT,
     ],
     controls=CONTROLS,
-    when=capital.IS_INSURER,
+    when=IS_INSURER,
     layouts=_LAYOUTS,
     rules=Shipped(f"{layout.FOLDER}/cross_checks.csv"),
     date=Context.DATE,
@@ -92,7 +94,7 @@ templates = step(
             *("market_capital", "life_capital", "default_capital", "nonlife_capital"),
             *("basic_capital", "ring_fencing", "deferred_tax", "own_funds"),
         ),
-        kind=capital.KIND,
+        kind=KIND,
     ),
     life=Bundle(
         LifeBusiness,

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from chiusura.assets.common.kinds import writes_nonlife
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.reports import balance, capital, provisions
 from chiusura.assets.reports.cross_checks import cross_checks
 from chiusura.assets.reports.layout import Entry, Template
 from chiusura.assets.reports.position import Position
 from chiusura.assets.reports.variation import variation
-from chiusura.assets.reserving.lines import writes_nonlife
 
 _PROFIT = "expected_profit_in_future_premiums"
 

@@ -6,9 +6,10 @@ from typing import Literal
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding, rows_where, unknown_names
+from chiusura.assets.common.kinds import writes_nonlife
 from chiusura.assets.holdings.ratings import unreadable_ratings
 from chiusura.assets.reserving.business import Line
-from chiusura.assets.reserving.lines import LINES, writes_nonlife
+from chiusura.assets.reserving.lines import LINES
 
 
 def tables_without_nonlife(kind: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[Finding]:

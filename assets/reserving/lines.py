@@ -16,8 +16,3 @@ NONLIFE_LINES = (
 )
 HEALTH_LINES = ("medical_expense", "income_protection", "workers_compensation", "np_health")
 LINES = NONLIFE_LINES + HEALTH_LINES
-
-
-def writes_nonlife(kind: str) -> bool:
-    """Whether a company of this kind has non-life business."""
-    return kind in ("non_life", "composite")

@@ -7,17 +7,14 @@ import pandas as pd
 from chiusura.assets.best_estimate.schemas import PRODUCTS, REINSURANCE
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Outcome
-from chiusura.assets.common.settings import Company
+from chiusura.assets.common.steps import KIND, WRITES_NONLIFE
 from chiusura.assets.reserving import checks, inputs, schemas
 from chiusura.assets.reserving.business import Line, gather_lines
-from chiusura.assets.reserving.lines import writes_nonlife
 from chiusura.assets.reserving.provisions import value_provisions
 from chiusura.assets.reserving.reserves import reserve_triangles
 from chiusura.assets.reserving.treaties import DefaultProbabilities, Treaty, nonlife_treaties
-from chiusura.resources.steps import Bundle, Context, Input, Rules, Setting, Table, check, step
+from chiusura.resources.steps import Bundle, Context, Input, Rules, Table, check, step
 
-KIND = Setting(Company, "kind")
-NONLIFE = Bundle(writes_nonlife, kind=KIND)
 _TABLES = {
     "triangles": Input(inputs.TRIANGLES),
     "volumes": Input(inputs.NONLIFE_VOLUMES),
@@ -33,7 +30,11 @@ TREATIES = Bundle(
 )
 
 
-@step(tables=[schemas.CLAIMS_RESERVES, schemas.DEVELOPMENT_FACTORS], when=NONLIFE, lines=BUSINESS)
+@step(
+    tables=[schemas.CLAIMS_RESERVES, schemas.DEVELOPMENT_FACTORS],
+    when=WRITES_NONLIFE,
+    lines=BUSINESS,
+)
 def claims_reserves(lines: Mapping[str, Line]) -> Outcome:
     """The undiscounted reserve of each origin of each triangle, with its errors."""
     return reserve_triangles(lines)
@@ -47,7 +48,7 @@ def claims_reserves(lines: Mapping[str, Line]) -> Outcome:
         schemas.NONLIFE_RECOVERABLES,
         schemas.NONLIFE_INTEREST,
     ],
-    when=NONLIFE,
+    when=WRITES_NONLIFE,
     lines=BUSINESS,
     treaties=TREATIES,
     curves=Table("discount_curves", ["maturity", "basic", "rate", "up", "down"]),
@@ -65,7 +66,10 @@ def kind_allows_nonlife(kind: str, tables: Mapping[str, pd.DataFrame]) -> Iterat
 
 
 @check(
-    when=NONLIFE, tables=_BY_NAME, treaties=Input(REINSURANCE), life=Input(PRODUCTS, ["product"])
+    when=WRITES_NONLIFE,
+    tables=_BY_NAME,
+    treaties=Input(REINSURANCE),
+    life=Input(PRODUCTS, ["product"]),
 )
 def nonlife_tables_agree(
     tables: Mapping[str, pd.DataFrame], treaties: pd.DataFrame, life: pd.DataFrame
@@ -73,7 +77,7 @@ def nonlife_tables_agree(
     yield from checks.table_findings(tables, treaties, life["product"].tolist())
 
 
-@check(when=NONLIFE, lines=BUSINESS)
+@check(when=WRITES_NONLIFE, lines=BUSINESS)
 def lines_are_provided_for(lines: Mapping[str, Line]) -> Iterator[Finding]:
     for line in lines.values():
         yield from checks.line_findings(line)

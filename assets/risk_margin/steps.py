@@ -11,8 +11,9 @@ from chiusura.assets.capital.operational import OperationalRules
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.overrides import ADJUSTMENTS, SUPPLIED
+from chiusura.assets.common.steps import IS_INSURER
 from chiusura.assets.curve.discounting import Curve
-from chiusura.assets.provisions.steps import IS_INSURER, SEGMENTS
+from chiusura.assets.provisions.steps import SEGMENTS
 from chiusura.assets.risk_margin import schemas
 from chiusura.assets.risk_margin.business import Business
 from chiusura.assets.risk_margin.carriers import Carriers

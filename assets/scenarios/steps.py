@@ -3,7 +3,8 @@
 import pandas as pd
 
 from chiusura.assets.best_estimate.schemas import ACCOUNT_KINDS, PRODUCTS
-from chiusura.assets.common.settings import Company
+from chiusura.assets.common.kinds import writes_life
+from chiusura.assets.common.steps import KIND
 from chiusura.assets.scenarios import checks, schemas
 from chiusura.assets.scenarios.assembly import calibrated_and_tested, scenario_model
 from chiusura.assets.scenarios.diagnostics import MARTINGALE_CONTROLS
@@ -13,12 +14,12 @@ from chiusura.resources.steps import Bundle, Input, Setting, Settings, Table, ch
 
 def _is_stochastic(company_kind: str, count: int, products: pd.DataFrame) -> bool:
     has_options = bool((products["kind"].isin(ACCOUNT_KINDS) | products["revalued_annuity"]).any())
-    return company_kind in ("life", "composite") and count > 0 and has_options
+    return writes_life(company_kind) and count > 0 and has_options
 
 
 STOCHASTIC = Bundle(
     _is_stochastic,
-    company_kind=Setting(Company, "kind"),
+    company_kind=KIND,
     count=Setting(ScenarioSettings, "count"),
     products=Input(PRODUCTS, columns=["kind", "revalued_annuity"]),
 )

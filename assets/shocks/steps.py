@@ -6,8 +6,9 @@ from typing import Any
 
 from chiusura.assets.best_estimate.schemas import EXTERNAL_CASH_FLOWS, PRODUCTS
 from chiusura.assets.best_estimate.settings import OutputSettings
-from chiusura.assets.best_estimate.steps import MATCHING, PORTFOLIO, WRITES_LIFE
+from chiusura.assets.best_estimate.steps import MATCHING, PORTFOLIO
 from chiusura.assets.common.outcome import Outcome
+from chiusura.assets.common.steps import WRITES_LIFE
 from chiusura.assets.shocks.checks import stress_findings
 from chiusura.assets.shocks.export import exported_cash_flows
 from chiusura.assets.shocks.life import life_scenario

@@ -3,6 +3,7 @@
 from chiusura.assets.best_estimate.schemas import PRODUCTS
 from chiusura.assets.capital import steps as capital
 from chiusura.assets.capital.schemas import BALANCE_SHEET
+from chiusura.assets.common.steps import IS_INSURER
 from chiusura.assets.tax import checks
 from chiusura.assets.tax.advance import AdvanceRules
 from chiusura.assets.tax.deferred import deferred_tax_outcome
@@ -32,7 +33,7 @@ reserve_tax = step(
     tables=[RESERVE_TAX],
     when=Bundle(
         lambda insurer, taxed: insurer and len(taxed) > 0,
-        insurer=capital.IS_INSURER,
+        insurer=IS_INSURER,
         taxed=Input(POLICYHOLDER_TAX),
     ),
     taxed=Input(POLICYHOLDER_TAX),
@@ -48,7 +49,7 @@ deferred_tax = step(
     name="deferred_tax",
     description="Deferred tax item by item, and the part of the SCR's loss that it absorbs.",
     tables=[VALUATION_DIFFERENCES],
-    when=capital.IS_INSURER,
+    when=IS_INSURER,
     valuations=Bundle(
         Valuations,
         holdings=Table("holding_values", [*_HELD, "observed_value"]),
@@ -81,7 +82,7 @@ deferred_tax = step(
 )(deferred_tax_outcome)
 
 CHECKS = [
-    check(when=capital.IS_INSURER, settings=Settings(TaxSettings), taxed=Input(POLICYHOLDER_TAX))(
+    check(when=IS_INSURER, settings=Settings(TaxSettings), taxed=Input(POLICYHOLDER_TAX))(
         checks.check_settings
     ),
     check(taxed=Input(POLICYHOLDER_TAX), products=Input(PRODUCTS, ["product", "kind"]))(

@@ -18,10 +18,11 @@ from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.overrides import SUPPLIED
 from chiusura.assets.common.settings import Company
+from chiusura.assets.common.steps import KIND, WRITES_NONLIFE
 from chiusura.assets.reserving.business import Line
 from chiusura.assets.reserving.checks import tables_without_nonlife
 from chiusura.assets.reserving.inputs import NONLIFE_VOLUMES
-from chiusura.assets.reserving.steps import BUSINESS, KIND, NONLIFE
+from chiusura.assets.reserving.steps import BUSINESS
 from chiusura.resources.steps import (
     Bundle,
     Context,
@@ -49,13 +50,13 @@ _OWN_TABLES = Bundle(
     },
 )
 _SOLVENCY_ONE = Bundle(
-    lambda nonlife, history: nonlife and len(history) > 0, nonlife=NONLIFE, history=_CLAIMS
+    lambda nonlife, history: nonlife and len(history) > 0, nonlife=WRITES_NONLIFE, history=_CLAIMS
 )
 
 
 @step(
     tables=[schemas.NONLIFE_SEGMENTS, schemas.NONLIFE_CATASTROPHES, schemas.NONLIFE_MITIGATION],
-    when=NONLIFE,
+    when=WRITES_NONLIFE,
     provisions=Table("nonlife_provisions"),
     treaties=Table("nonlife_recoverables"),
     volumes=_VOLUMES,
@@ -94,7 +95,7 @@ nonlife_internal_model = step(
     description="Each triangle's one-year risk by bootstrap, beside the standard formula.",
     tables=[schemas.NONLIFE_INTERNAL_MODEL],
     controls=[CONTROL],
-    when=NONLIFE,
+    when=WRITES_NONLIFE,
     lines=BUSINESS,
     segments=Table("nonlife_segments"),
     provisions=Table("nonlife_provisions", ["line", "ceded_share"]),
@@ -124,7 +125,7 @@ def kind_allows_nonlife_capital(kind: str, tables: Mapping[str, pd.DataFrame]) -
 
 
 @check(
-    when=NONLIFE,
+    when=WRITES_NONLIFE,
     tables=_OWN_TABLES,
     lines=BUSINESS,
     volumes=_VOLUMES,
@@ -149,7 +150,7 @@ def nonlife_capital_inputs(
 
 
 @check(
-    when=NONLIFE,
+    when=WRITES_NONLIFE,
     history=_CLAIMS,
     date=Context.DATE,
     settings=Settings(SolvencyOneSettings),

@@ -10,13 +10,14 @@ from chiusura.assets.capital.concentration.steps import CONCENTRATION_NEEDS
 from chiusura.assets.capital.ring_fencing import notional
 from chiusura.assets.capital.schemas import NOTIONAL_CAPITAL, RING_FENCED_FUNDS
 from chiusura.assets.common.overrides import SUPPLIED
+from chiusura.assets.common.steps import KIND
 from chiusura.assets.provisions.long_term_guarantees.settings import MatchingSettings
 from chiusura.resources.steps import Bundle, Figures, Input, Rules, Setting, Table, check, step
 
 _LISTED = Input(RING_FENCED_FUNDS, ["fund"])
 _FENCED = Bundle(
     notional.fenced_funds,
-    kind=capital.KIND,
+    kind=KIND,
     listed=_LISTED,
     matched=Setting(MatchingSettings, "funds"),
     rules=Rules("ring_fencing", notional.RingFencingRules),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from chiusura.assets.capital.nonlife.rules import NonlifeRules
 from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.steps import KIND, WRITES_NONLIFE
 from chiusura.assets.ifrs17.premium_allocation import checks, schemas
 from chiusura.assets.ifrs17.premium_allocation.accounts import account_for
 from chiusura.assets.ifrs17.premium_allocation.position import Position, risk_policy
@@ -15,7 +16,7 @@ from chiusura.assets.ifrs17.settings import Ifrs17Settings
 from chiusura.assets.provisions.schemas import ACTUALS
 from chiusura.assets.reserving.business import Line
 from chiusura.assets.reserving.checks import tables_without_nonlife
-from chiusura.assets.reserving.steps import BUSINESS, KIND, NONLIFE, TREATIES
+from chiusura.assets.reserving.steps import BUSINESS, TREATIES
 from chiusura.resources.steps import (
     Bundle,
     Context,
@@ -57,7 +58,7 @@ premium_allocation = step(
     name="premium_allocation",
     description="Remaining coverage, incurred claims and reinsurance held of each non-life line.",
     tables=[schemas.MOVEMENTS, schemas.GROUPS, schemas.CLAIMS],
-    when=NONLIFE,
+    when=WRITES_NONLIFE,
     opening=Previous(_POSITION),
     closing=_POSITION,
     reported=Previous(Table("premium_allocation_movements")),
@@ -72,7 +73,7 @@ def kind_allows_nonlife_contracts(kind: str, contracts: pd.DataFrame) -> Iterato
 
 
 @check(
-    when=NONLIFE,
+    when=WRITES_NONLIFE,
     contracts=_CONTRACTS,
     lines=BUSINESS,
     date=Context.DATE,

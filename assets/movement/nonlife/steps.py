@@ -1,9 +1,10 @@
 """The step that explains the change in the non-life provisions."""
 
 from chiusura.assets.common.outcome import Outcome
+from chiusura.assets.common.steps import WRITES_NONLIFE
 from chiusura.assets.movement.nonlife import schemas
 from chiusura.assets.movement.nonlife.analysis import CONTROL, Position, analyse_movement
-from chiusura.assets.reserving.steps import BUSINESS, NONLIFE
+from chiusura.assets.reserving.steps import BUSINESS
 from chiusura.resources.steps import Bundle, Context, Restated, Table, step
 
 _POSITION = Bundle(
@@ -18,7 +19,7 @@ _POSITION = Bundle(
 @step(
     tables=[schemas.NONLIFE_MOVEMENT, schemas.NONLIFE_EXPECTED_FLOWS, schemas.RUN_OFF_RESULT],
     controls=[CONTROL],
-    when=NONLIFE,
+    when=WRITES_NONLIFE,
     opening=Restated(_POSITION),
     closing=_POSITION,
 )

@@ -5,7 +5,7 @@ step does not apply, so there is no circle.
 """
 
 from chiusura.assets.best_estimate.schemas import FUNDS, POLICIES, PRODUCTS
-from chiusura.assets.common.settings import Company
+from chiusura.assets.common.steps import KIND
 from chiusura.assets.curve.rules import VolatilityRules
 from chiusura.assets.curve.settings import CurveSettings
 from chiusura.assets.curve.steps import VOLATILITY
@@ -49,7 +49,7 @@ spread_sensitivity = step(
         _is_measured,
         settings=Settings(CurveSettings),
         rules=VOLATILITY,
-        kind=Setting(Company, "kind"),
+        kind=KIND,
     ),
     values=WhatIf(Table("holding_values"), _NO_ADJUSTMENT),
     flows=WhatIf(Table("holding_flows"), _NO_ADJUSTMENT),
