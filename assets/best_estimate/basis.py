@@ -2,9 +2,9 @@
 
 import datetime as dt
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import pandas as pd
 
@@ -34,12 +34,6 @@ class Basis:
     external: pd.DataFrame
     economy: Economy
     models: Mapping[str, Callable[..., Any]]
-
-    def with_assumptions_of(self, other: Self) -> Self:
-        """This date and economy, with the other's products and non-economic assumptions."""
-        return replace(
-            other, date=self.date, curve=self.curve, funds=self.funds, economy=self.economy
-        )
 
     @property
     def month(self) -> int:

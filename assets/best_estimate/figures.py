@@ -5,11 +5,10 @@ from math import fsum
 
 import pandas as pd
 
+from chiusura.assets.common.law import DIRECTIVE, REGULATION
 from chiusura.assets.common.outcome import Figure
 
-_DIRECTIVE = "Directive 2009/138/EC"
-_REGULATION = "Delegated Regulation (EU) 2015/35"
-_BEST_ESTIMATE = f"{_DIRECTIVE}, Art. 77(2)"
+_BEST_ESTIMATE = f"{DIRECTIVE}, Art. 77(2)"
 
 
 def life_figures(products: pd.DataFrame, recoverables: pd.DataFrame) -> list[Figure]:
@@ -51,19 +50,19 @@ def life_figures(products: pd.DataFrame, recoverables: pd.DataFrame) -> list[Fig
             "bel.tvog",
             "tvog",
             "The mean value over the scenarios, less that of the central one on the same grid.",
-            f"{_DIRECTIVE}, Art. 79",
+            f"{DIRECTIVE}, Art. 79",
         ),
         total(
             "bel.guaranteed",
             "guaranteed",
             "The life best estimate with only the guarantees credited.",
-            f"{_REGULATION}, Art. 25",
+            f"{REGULATION}, Art. 25",
         ),
         total(
             "bel.fdb",
             "fdb",
             "The life best estimate less the one with only the guarantees credited.",
-            f"{_REGULATION}, Art. 24 and 25",
+            f"{REGULATION}, Art. 24 and 25",
             ["bel.life", "bel.guaranteed"],
         ),
         total(
@@ -71,13 +70,13 @@ def life_figures(products: pd.DataFrame, recoverables: pd.DataFrame) -> list[Fig
             "expected_profit_in_future_premiums",
             "The rise in each life product's best estimate if no more premiums were paid, and at "
             "least zero.",
-            f"{_REGULATION}, Art. 260(2) to (4)",
+            f"{REGULATION}, Art. 260(2) to (4)",
         ),
         Figure(
             "recoverables.life",
             fsum(recoverables["amount"]),
             "The present value of the ceded life cash flows, each times recovery + (1 - recovery) "
             "x (1 - default probability) ^ years.",
-            f"{_REGULATION}, Art. 41 and 42",
+            f"{REGULATION}, Art. 41 and 42",
         ),
     ]

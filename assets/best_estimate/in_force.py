@@ -12,7 +12,7 @@ from chiusura.assets.best_estimate.basis import Basis
 from chiusura.assets.best_estimate.economy import Economy
 from chiusura.assets.best_estimate.external import with_external_groups
 from chiusura.assets.best_estimate.projection.custom import models_of
-from chiusura.assets.best_estimate.reinsurance import DefaultProbabilities, life_treaties
+from chiusura.assets.best_estimate.reinsurance import life_treaties
 from chiusura.assets.best_estimate.rolling import roll_forward
 from chiusura.assets.best_estimate.settings import (
     DynamicLapseSettings,
@@ -21,6 +21,7 @@ from chiusura.assets.best_estimate.settings import (
 )
 from chiusura.assets.common.runner import Runner
 from chiusura.assets.curve.discounting import Curve
+from chiusura.assets.holdings.ratings import DefaultProbabilities
 from chiusura.assets.scenarios.model import ScenarioModel
 
 

@@ -10,21 +10,13 @@ from chiusura.assets.best_estimate import flows
 from chiusura.assets.best_estimate.basis import Basis
 from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.common.months import Floats
-from chiusura.assets.common.settings import Parameters
 from chiusura.assets.curve.discounting import Curve
-from chiusura.assets.holdings.ratings import credit_quality_steps
+from chiusura.assets.holdings.ratings import DefaultProbabilities, credit_quality_steps
 
 BENEFITS = ("annuities", "claims", "death_accounts", "surrenders", "maturities")
 _CEDED = ("premiums", "commissions", *BENEFITS)
 _LABELS = {"treaty": "str", "product": "str"}
 _NUMBERS = ("start", "end", "time", *_CEDED, "kept_at_start", "kept")
-
-
-class DefaultProbabilities(Parameters):
-    """The part of the subject `default` that prices a reinsurer's failure."""
-
-    probability_by_step: tuple[float, ...]
-    unrated: float
 
 
 def life_treaties(
@@ -33,7 +25,7 @@ def life_treaties(
     """The treaties on these products, each with its credit quality step and chance of default."""
     treaties = reinsurance[reinsurance["product"].isin(list(products))]
     steps = credit_quality_steps(treaties["rating"])
-    rated = [rules.unrated if pd.isna(step) else rules.probability_by_step[step] for step in steps]
+    rated = [rules.probability(step) for step in steps]
     probability = treaties["default_probability"].fillna(pd.Series(rated, treaties.index, float))
     return treaties.assign(credit_quality_step=steps, default_probability=probability)
 

@@ -16,7 +16,6 @@ from chiusura.assets.best_estimate.economy import FLOW_COLUMNS, HOLDING_COLUMNS
 from chiusura.assets.best_estimate.explanation import policy_projection
 from chiusura.assets.best_estimate.fund_tables import LEAK_PRECISION, NO_LEAK
 from chiusura.assets.best_estimate.portfolio import Portfolio
-from chiusura.assets.best_estimate.reinsurance import DefaultProbabilities
 from chiusura.assets.best_estimate.settings import (
     DynamicLapseSettings,
     LifeWhatIf,
@@ -25,6 +24,7 @@ from chiusura.assets.best_estimate.settings import (
 )
 from chiusura.assets.best_estimate.stochastic.checks import fund_findings
 from chiusura.assets.common.steps import KIND, WRITES_LIFE
+from chiusura.assets.holdings.ratings import DefaultProbabilities
 from chiusura.assets.holdings.schemas import HOLDINGS
 from chiusura.assets.scenarios.schemas import PAST_RETURNS
 from chiusura.assets.scenarios.steps import SCENARIO_MODEL

@@ -7,17 +7,15 @@ from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.capital.charges import Charge, ChargeSheet
 from chiusura.assets.common.months import Floats
 from chiusura.assets.common.outcome import Figure
-from chiusura.assets.common.settings import Parameters
+from chiusura.assets.holdings.ratings import DefaultProbabilities
 
 
-class DefaultRules(Parameters):
+class DefaultRules(DefaultProbabilities):
     """The subject `default`."""
 
-    probability_by_step: tuple[float, ...]
     solvency_ratios: tuple[float, ...]
     probability_by_solvency_ratio: tuple[float, ...]
     unrated_bank: float
-    unrated: float
     multiples: tuple[tuple[float, float], ...]
     dependence: float
     reinsurance_loss: float
@@ -36,7 +34,7 @@ def default_probability(
 ) -> float:
     """From the rating if there is one, and otherwise from what the counterparty is (Art. 199)."""
     if step is not None:
-        return rules.probability_by_step[step]
+        return rules.probability(step)
     if kind == "insurer" and solvency_ratio is not None:
         probabilities = rules.probability_by_solvency_ratio
         return float(np.interp(solvency_ratio, rules.solvency_ratios, probabilities))

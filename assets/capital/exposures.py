@@ -10,6 +10,7 @@ from chiusura.assets.capital import mitigation
 from chiusura.assets.capital.aggregation import Correlations
 from chiusura.assets.capital.default import DefaultRules, default_probability
 from chiusura.assets.common.findings import Finding, rows_where
+from chiusura.assets.common.funds import linked_funds
 from chiusura.assets.holdings.ratings import credit_quality_steps
 
 NAMED_KINDS = ("cash", "deposit_with_cedant")
@@ -41,7 +42,7 @@ class Claims:
 
     def own_holdings(self, category: str) -> pd.DataFrame:
         """Policyholders bear the defaults inside unit-linked funds."""
-        linked = self.funds.loc[self.funds["kind"] == "unit_linked", "fund"]
+        linked = linked_funds(self.funds)
         own = ~self.holdings["fund"].isin(linked)
         return self.holdings[own & (self.holdings["category"] == category)]
 

@@ -8,8 +8,7 @@ from chiusura.assets.capital.aggregation import Correlation, Correlations
 from chiusura.assets.capital.charges import ChargeSheet
 from chiusura.assets.capital.market import Module, shocked_parts
 from chiusura.assets.capital.revaluations import select, worst
-
-LAPSES = ("lapse_up", "lapse_down", "lapse_mass")
+from chiusura.assets.shocks.schemas import LAPSE_STRESSES
 
 _ARTICLES = {
     "life": {
@@ -59,7 +58,7 @@ def _module(
     module = Module()
     charges = {}
     for risk in correlation.risks:
-        stresses = LAPSES if risk == "lapse" else (risk,)
+        stresses = LAPSE_STRESSES if risk == "lapse" else (risk,)
         scenarios = [select(revaluations, stress) for stress in stresses]
         binding = worst(scenarios, imposed, f"{name}.{risk}")
         module.choices[f"{name}.{risk}"] = binding.name

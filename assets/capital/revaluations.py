@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.capital.charges import Charge
+from chiusura.assets.common.funds import linked_funds
 
 # `currency` is blank but for the moves of a foreign currency's interest rates.
 _LABELS = dict.fromkeys(
@@ -82,7 +83,7 @@ def of_foreign_rates(funds: pd.DataFrame, **moves: pd.DataFrame) -> pd.DataFrame
 
     A unit-linked fund's holdings stay with the accounts that follow them.
     """
-    linked = funds.loc[funds["kind"] == "unit_linked", "fund"]
+    linked = linked_funds(funds)
     rows = []
     for stress, table in moves.items():
         own = table[~table["fund"].isin(linked)].assign(stress=stress, scenario=stress)

@@ -12,7 +12,8 @@ from chiusura.assets.capital.operational import OperationalRules
 from chiusura.assets.capital.volumes import Volumes, with_unit_linked
 from chiusura.assets.common.overrides import SUPPLIED
 from chiusura.assets.common.steps import IS_INSURER, KIND, WRITES_LIFE
-from chiusura.assets.shocks.schemas import LIFE_STRESSES, MARKET_STRESSES
+from chiusura.assets.holdings.schemas import MARKET_STRESSES
+from chiusura.assets.shocks.schemas import LIFE_STRESSES
 from chiusura.resources.steps import Bundle, Figures, Input, Rules, Table, check, step
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.law import DIRECTIVE, REGULATION
 from chiusura.assets.common.months import Floats
 from chiusura.assets.common.outcome import Control, Figure, Outcome
 from chiusura.assets.curve.basic import Basic, basic_curve
@@ -50,7 +51,7 @@ def home_curves(
                 "curve.volatility_adjustment",
                 adjustment.value,
                 adjustment.formula,
-                "Directive 2009/138/EC, Art. 77d",
+                f"{DIRECTIVE}, Art. 77d",
                 [name for name in measured if name == SENSITIVITY_RATIO],
             ),
             *_extrapolation_figures(basic),
@@ -145,7 +146,7 @@ def _by_whole_year(nodes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _extrapolation_figures(basic: Basic) -> Iterator[Figure]:
-    method, article = basic.construction.method, "Delegated Regulation (EU) 2015/35, Art. 46"
+    method, article = basic.construction.method, f"{REGULATION}, Art. 46"
     if basic.alpha is None or method is None:
         return
     yield Figure("curve.ufr", method.ufr, "The rate to which forward rates converge.", article)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.settings import Parameters
 
 _SCALES = ("AAA", "AA", "A", "BBB BAA", "BB BA", "B", "CCC CC C CAA CA D SD RD")
 _STEPS = {
@@ -13,6 +14,16 @@ _STEPS = {
 }
 _UNRATED = ("", "NR", "N.R.", "WR", "UNRATED", "NOTRATED")
 _RATING = re.compile(r"(?:CQS)?(\d)(?:[.,]0)?|([A-Z]+)(?:[-+−123]|\((?:HIGH|LOW)\))?")
+
+
+class DefaultProbabilities(Parameters):
+    """The part of the subject `default` that prices a counterparty's failure."""
+
+    probability_by_step: tuple[float, ...]
+    unrated: float
+
+    def probability(self, step: int | None) -> float:
+        return self.unrated if step is None or pd.isna(step) else self.probability_by_step[step]
 
 
 def credit_quality_step(rating: str) -> int | None:

@@ -5,6 +5,7 @@ import datetime as dt
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding, Refusal
+from chiusura.assets.common.law import REGULATION
 from chiusura.assets.common.outcome import Figure
 from chiusura.assets.holdings.rules import EquityRules
 
@@ -41,7 +42,7 @@ def symmetric_adjustment(
         )
         findings.append(_warning(message, "Give the adjustment before any bound."))
     formula = f"{source}, within plus and minus {rules.corridor:.0%}."
-    article = "Delegated Regulation (EU) 2015/35, Art. 172"
+    article = f"{REGULATION}, Art. 172"
     return Figure("market.symmetric_adjustment", bounded, formula, article), findings
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.law import DIRECTIVE
 from chiusura.assets.common.outcome import Control, Figure, Outcome
 from chiusura.assets.curve.settings import MarketWhatIf
 from chiusura.assets.holdings.bonds import valued_bonds
@@ -48,7 +49,7 @@ def value_holdings(
                 "assets.holdings",
                 math.fsum(values["market_value"]),
                 "The sum of the holdings' market values, with accrued interest.",
-                "Directive 2009/138/EC, Art. 75",
+                f"{DIRECTIVE}, Art. 75",
             )
         ],
         [*findings, *_caveats(values, market, moves, home)],

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from chiusura.assets.common.funds import linked_funds
+from chiusura.assets.common.law import DIRECTIVE
 from chiusura.assets.common.outcome import Control, Figure
 from chiusura.assets.holdings.classes import DERIVATIVES
 
@@ -17,7 +19,7 @@ _PRINTED_ROUNDING = 1e-5
 def balance_sheet(items: pd.DataFrame, funds: pd.DataFrame, net_tax: float) -> pd.DataFrame:
     """The items in groups. Derivatives that are owed change side, and deferred tax is netted."""
     held = items["source"] == "holdings"
-    linked = held & items["fund"].isin(funds.loc[funds["kind"] == "unit_linked", "fund"])
+    linked = held & items["fund"].isin(linked_funds(funds))
     owed = held & ~linked & items["kind"].isin(DERIVATIVES) & (items["value"] < 0)
     local_tax = items["kind"] == "deferred_tax"
     rows = items.assign(
@@ -98,7 +100,7 @@ def total_figures(
         "own_funds.excess_of_assets",
         (assets.value or 0.0) - (liabilities.value or 0.0),
         "Assets less liabilities.",
-        "Directive 2009/138/EC, Art. 88",
+        f"{DIRECTIVE}, Art. 88",
         [assets.name, liabilities.name],
     )
     return [*parts, assets, liabilities, excess]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from chiusura.assets.capital.settings import McrSettings
 from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.law import DIRECTIVE
 from chiusura.assets.common.outcome import Figure
 from chiusura.assets.own_funds.minimum import (
     Minimum,
@@ -28,12 +29,12 @@ _SCR_PARTS = (
 def scr_figures(earlier: Mapping[str, float], add_on: float) -> list[Figure]:
     parts = [name for name in _SCR_PARTS if name in earlier]
     return [
-        Figure("scr.add_on", add_on, "Set by the supervisor.", "Directive 2009/138/EC, Art. 37"),
+        Figure("scr.add_on", add_on, "Set by the supervisor.", f"{DIRECTIVE}, Art. 37"),
         Figure(
             "scr.total",
             sum(earlier[name] for name in parts) + add_on,
             "The basic SCR, operational risk, the adjustments and any capital add-on.",
-            "Directive 2009/138/EC, Art. 103",
+            f"{DIRECTIVE}, Art. 103",
             [*parts, "scr.add_on"],
         ),
     ]
@@ -151,7 +152,7 @@ def _corridor(prefix: str, minimum: Minimum, linear: str, scr: str, article: str
             absolute,
             minimum.absolute_floor,
             "The legal amount for the business carried on, unless the book sets another.",
-            "Directive 2009/138/EC, Art. 129(1)(d)",
+            f"{DIRECTIVE}, Art. 129(1)(d)",
         ),
         Figure(
             f"{prefix}.total",

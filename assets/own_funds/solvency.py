@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from chiusura.assets.common.law import DIRECTIVE
 from chiusura.assets.common.outcome import Figure, Outcome, ratio
 from chiusura.assets.own_funds import balance
 from chiusura.assets.own_funds.bridge import bridge, value_in_force
@@ -118,7 +119,7 @@ def _basic_figures(
             lines["basic"].total,
             "The excess of assets and subordinated liabilities, less own shares, dividends, "
             "ring-fenced surplus and participations.",
-            "Directive 2009/138/EC, Art. 88",
+            f"{DIRECTIVE}, Art. 88",
             [*parts, *(figure.name for figure in items)],
         ),
     ]
@@ -131,7 +132,7 @@ def _eligible_figures(lines: Mapping[str, Tiers], known: Mapping[str, float]) ->
             "own_funds.ancillary",
             lines["ancillary"].total,
             "Approved capital that can be called up.",
-            "Directive 2009/138/EC, Art. 89",
+            f"{DIRECTIVE}, Art. 89",
         ),
         Figure(
             "own_funds.eligible_scr",
@@ -154,7 +155,7 @@ def _eligible_figures(lines: Mapping[str, Tiers], known: Mapping[str, float]) ->
                 f"ratio.{name}",
                 ratio(lines[f"eligible_{name}"].total, known[f"{name}.total"]),
                 f"Eligible own funds over the {name.upper()}.",
-                f"Directive 2009/138/EC, Art. {100 if name == 'scr' else 128}",
+                f"{DIRECTIVE}, Art. {100 if name == 'scr' else 128}",
                 [f"own_funds.eligible_{name}", f"{name}.total"],
             )
         )

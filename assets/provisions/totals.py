@@ -5,6 +5,7 @@ from math import fsum
 
 import pandas as pd
 
+from chiusura.assets.common.law import DIRECTIVE
 from chiusura.assets.common.outcome import Figure
 from chiusura.assets.common.overrides import manual_figures
 
@@ -55,14 +56,14 @@ def total_figures(figures: Mapping[str, float], adjustments: pd.DataFrame) -> li
             "bel.total",
             "The life best estimate, the non-life claims and premium provisions, and manual "
             "adjustments, gross of reinsurance.",
-            "Directive 2009/138/EC, Art. 77(2)",
+            f"{DIRECTIVE}, Art. 77(2)",
             *("bel.life", "bel.claims", "bel.premium"),
             *(figure.name for figure in manual),
         ),
         total(
             "recoverables.total",
             "Life and non-life amounts due from reinsurers, after the adjustment for default.",
-            "Directive 2009/138/EC, Art. 81",
+            f"{DIRECTIVE}, Art. 81",
             *("recoverables.life", "recoverables.nonlife"),
         ),
         *manual,

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from chiusura.assets.common.funds import linked_funds
 from chiusura.assets.holdings.classes import DERIVATIVES
 from chiusura.assets.reports.layout import Entry
 from chiusura.assets.reports.position import Position
@@ -58,7 +59,7 @@ def positions_held(
     names = holdings["holding_id"]
     own = direct.reindex(names).set_axis(holdings.index)
     kind = holdings["asset_class"].where(names.isin(direct.index), "investment_fund")
-    linked = holdings["fund"].isin(funds["fund"][funds["kind"] == "unit_linked"])
+    linked = holdings["fund"].isin(linked_funds(funds))
     rows = {name: codes[_holding_row("asset", name, False)] for name in kind.unique()}
     cic = [column for column in holdings if column.strip().lower() == "cic"]
     return pd.DataFrame(

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from chiusura.assets.common.law import REGULATION
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.curve.discounting import Curve
 from chiusura.assets.reserving.business import Line
@@ -17,7 +18,6 @@ from chiusura.assets.reserving.premium import cover_flows, premium_flows, region
 from chiusura.assets.reserving.treaties import Treaty
 
 Row = dict[str, Any]
-_REGULATION = "Delegated Regulation (EU) 2015/35"
 
 
 @dataclass(frozen=True)
@@ -165,14 +165,14 @@ def _figures(summaries: Sequence[Row], lines: Mapping[str, Line]) -> Iterator[Fi
             row["premium"],
             "Claims and expenses of the unexpired cover less the premiums still due: by "
             "discounted cash flows where there is a loss ratio, and else by the combined ratio.",
-            f"{_REGULATION}, Art. 36(2)",
+            f"{REGULATION}, Art. 36(2)",
         )
     for provision in ("claims", "premium"):
         yield Figure(
             f"bel.{provision}",
             sum((row[provision] for row in summaries), 0.0),
             f"Sum of the lines' {provision} provisions, gross of reinsurance.",
-            f"{_REGULATION}, Art. 36",
+            f"{REGULATION}, Art. 36",
             [f"bel.{provision}.{name}" for name in lines],
         )
     yield Figure(
@@ -180,13 +180,13 @@ def _figures(summaries: Sequence[Row], lines: Mapping[str, Line]) -> Iterator[Fi
         sum((row["recoverables"] for row in summaries), 0.0),
         "The reinsurers' share of claims less their share of premiums, discounted, less the "
         "expected loss from their default.",
-        f"{_REGULATION}, Art. 41 and 42",
+        f"{REGULATION}, Art. 41 and 42",
         ["bel.claims", "bel.premium"],
     )
 
 
 def _claims_figure(line: Line, value: float) -> Figure:
-    name, article = f"bel.claims.{line.name}", f"{_REGULATION}, Art. 36(3)"
+    name, article = f"bel.claims.{line.name}", f"{REGULATION}, Art. 36(3)"
     if line.given_provision is not None:
         formula = "Calculated elsewhere, and given as claims_provision in nonlife_volumes."
         return Figure(name, value, formula, article, origin="supplied")

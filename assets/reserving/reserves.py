@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.law import REGULATION
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.reserving.business import Line
 from chiusura.assets.reserving.chain_ladder import ChainLadder
@@ -55,7 +56,7 @@ def _reserve(line: Line, triangle: Triangle) -> Outcome:
             float(reserves.sum()),
             f"Ultimate claims from the {line.assumptions.basis} triangle less claims paid, "
             "undiscounted and without handling expenses.",
-            "Delegated Regulation (EU) 2015/35, Art. 36(3)",
+            f"{REGULATION}, Art. 36(3)",
         ),
         Figure(
             f"{name}.mack_error",
@@ -67,7 +68,7 @@ def _reserve(line: Line, triangle: Triangle) -> Outcome:
             f"{name}.one_year_error",
             one_year_error,
             "Standard error of the run-off result of the next 12 months.",
-            "Merz and Wüthrich (2008); Delegated Regulation (EU) 2015/35, Annex XVII, D",
+            f"Merz and Wüthrich (2008); {REGULATION}, Annex XVII, D",
         ),
     ]
     findings = [

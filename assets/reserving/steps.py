@@ -8,11 +8,12 @@ from chiusura.assets.best_estimate.schemas import PRODUCTS, REINSURANCE
 from chiusura.assets.common.findings import Finding
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.steps import KIND, WRITES_NONLIFE
+from chiusura.assets.holdings.ratings import DefaultProbabilities
 from chiusura.assets.reserving import checks, inputs, schemas
 from chiusura.assets.reserving.business import Line, gather_lines
 from chiusura.assets.reserving.provisions import value_provisions
 from chiusura.assets.reserving.reserves import reserve_triangles
-from chiusura.assets.reserving.treaties import DefaultProbabilities, Treaty, nonlife_treaties
+from chiusura.assets.reserving.treaties import Treaty, nonlife_treaties
 from chiusura.resources.steps import Bundle, Context, Input, Rules, Table, check, step
 
 _TABLES = {

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from chiusura.assets.best_estimate.reinsurance import DefaultProbabilities
 from chiusura.assets.common.months import Floats
 from chiusura.assets.curve.discounting import Curve
-from chiusura.assets.holdings.ratings import credit_quality_step
+from chiusura.assets.holdings.ratings import DefaultProbabilities, credit_quality_step
 from chiusura.assets.reserving.flows import Flows
 from chiusura.assets.reserving.lines import LINES
 
@@ -39,16 +38,13 @@ class Treaty:
         return due - self.default_adjustment(flows, curve, year)
 
 
-def step_of(rating: str | None) -> int | None:
-    return credit_quality_step(rating) if isinstance(rating, str) else None
-
-
 def nonlife_treaties(reinsurance: pd.DataFrame, rules: DefaultProbabilities) -> list[Treaty]:
     treaties = []
     for row in reinsurance[reinsurance["product"].isin(LINES)].itertuples():
-        step, probability = step_of(row.rating), row.default_probability
+        step = credit_quality_step(row.rating) if isinstance(row.rating, str) else None
+        probability = row.default_probability
         if pd.isna(probability):
-            probability = rules.unrated if step is None else rules.probability_by_step[step]
+            probability = rules.probability(step)
         terms = row.share, row.commission, probability, row.recovery
         treaties.append(Treaty(row.treaty, row.product, row.reinsurer, step, *terms))
     return treaties

@@ -19,10 +19,10 @@ from chiusura.assets.risk_margin.business import Business
 from chiusura.assets.risk_margin.nonlife import Segments
 from chiusura.assets.risk_margin.settings import RiskMarginSettings
 from chiusura.assets.risk_margin.strains import disability_strain, expense_strain
+from chiusura.assets.shocks.schemas import LAPSE_STRESSES
 from chiusura.assets.shocks.settings import LifeStressRules
 
-_LAPSE_STRESSES = ("lapse_up", "lapse_down", "lapse_mass")
-_HAVE_STRAINS = ("mortality", "longevity", *_LAPSE_STRESSES)
+_HAVE_STRAINS = ("mortality", "longevity", *LAPSE_STRESSES)
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Carriers:
 
     def _life(self, module: str, risk: str) -> Floats:
         """Lapse risk is the worst of three stresses, and which is worst may change with time."""
-        stresses = _LAPSE_STRESSES if risk == "lapse" else (risk,)
+        stresses = LAPSE_STRESSES if risk == "lapse" else (risk,)
         patterns, charges = [], []
         for stress in stresses:
             gross, net = (self._losses(stress, module, basis) for basis in ("gross", "net"))

@@ -5,6 +5,7 @@ from math import fsum
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.law import DIRECTIVE, REGULATION
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.common.overrides import manual_figures, total_of
 from chiusura.assets.curve.discounting import Curve
@@ -14,7 +15,6 @@ from chiusura.assets.risk_margin.cost import Margin, margin_by_method, unit_cost
 from chiusura.assets.risk_margin.reference import ReferenceCapital, reference_capital
 from chiusura.assets.risk_margin.settings import RiskMarginRules
 
-_REGULATION = "Delegated Regulation (EU) 2015/35"
 _COST = "The cost-of-capital rate times the weighted SCR of each year, on the basic curve."
 _FORMULAS = {
     "carriers": f"{_COST} Each risk runs off on its own carrier.",
@@ -89,14 +89,14 @@ def _figures(
         capital.total[0],
         "Today's SCR for underwriting risk, reinsurers' default and operational risk, after the "
         "loss-absorbing capacity of technical provisions and before that of deferred tax.",
-        f"{_REGULATION}, Art. 38",
+        f"{REGULATION}, Art. 38",
         charges.used(),
     )
     computed = Figure(
         "risk_margin.computed",
         fsum(amounts.sum() for amounts in margin.allocated.values()),
         _FORMULAS[margin.method],
-        f"{_REGULATION}, Art. 37, 39 and 58",
+        f"{REGULATION}, Art. 37, 39 and 58",
         ["bel.total" if margin.method == "percent_of_best_estimate" else reference.name],
     )
     parts = [computed, *manual_figures(adjustments, "risk_margin")]
@@ -104,7 +104,7 @@ def _figures(
         "risk_margin.total",
         total_of(parts),
         "The risk margin as calculated, plus any manual adjustments.",
-        "Directive 2009/138/EC, Art. 77(3) and (5)",
+        f"{DIRECTIVE}, Art. 77(3) and (5)",
         [part.name for part in parts],
     )
     return [total, reference, *parts]

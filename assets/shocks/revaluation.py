@@ -9,12 +9,11 @@ import pandas as pd
 from chiusura.assets.best_estimate import external
 from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.best_estimate.reinsurance import ceded_cash_flows, recoverables
+from chiusura.assets.common.law import REGULATION
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.shocks.management import management_savings
 from chiusura.assets.shocks.scenarios import Scenario
 from chiusura.assets.shocks.schemas import ARTICLES, shocked_table
-
-BASES = ("gross", "net")
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ def shocked_best_estimate(stress: str, base: Base, scenarios: Sequence[Scenario]
         worst = (max(after[f"{one}_up"], after[f"{one}_down"]) for one in currencies)
         after[stress] = before + fsum(value - before for value in worst)
         formula += " Each currency moves in the direction that raises it most."
-    article = f"Delegated Regulation (EU) 2015/35, Art. {ARTICLES[stress]}"
+    article = f"{REGULATION}, Art. {ARTICLES[stress]}"
     figure = Figure(f"bel.shocked.{stress}", after[stress], formula, article, ["bel.life"])
     return Outcome({name: table[columns]}, [figure])
 

@@ -2,15 +2,14 @@
 
 from chiusura.assets.best_estimate.schemas import EXTERNAL_CASH_FLOWS
 from chiusura.assets.common.tables import Schema, amount, table, text
+from chiusura.assets.holdings.schemas import MARKET_STRESSES
 
-MARKET_STRESSES = ("interest_up", "interest_down", "equity", "property", "spread", "currency")
+LAPSE_STRESSES = ("lapse_up", "lapse_down", "lapse_mass")
 LIFE_STRESSES = (
     "mortality",
     "longevity",
     "disability",
-    "lapse_up",
-    "lapse_down",
-    "lapse_mass",
+    *LAPSE_STRESSES,
     "expense",
     "revision",
     "catastrophe",

@@ -9,17 +9,13 @@ from chiusura.assets.best_estimate.settings import OutputSettings
 from chiusura.assets.best_estimate.steps import MATCHING, PORTFOLIO
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.common.steps import WRITES_LIFE
+from chiusura.assets.holdings.schemas import MARKET_STRESSES
 from chiusura.assets.shocks.checks import stress_findings
 from chiusura.assets.shocks.export import exported_cash_flows
 from chiusura.assets.shocks.life import life_scenario
 from chiusura.assets.shocks.revaluation import Base, shocked_best_estimate
 from chiusura.assets.shocks.scenarios import Market, market_scenarios
-from chiusura.assets.shocks.schemas import (
-    EXPORTED_CASH_FLOWS,
-    LIFE_STRESSES,
-    MARKET_STRESSES,
-    shocked_table,
-)
+from chiusura.assets.shocks.schemas import EXPORTED_CASH_FLOWS, LIFE_STRESSES, shocked_table
 from chiusura.assets.shocks.settings import CapitalSettings, LifeStressRules
 from chiusura.resources.steps import Bundle, Input, Need, Rules, Setting, Step, Table, check, step
 

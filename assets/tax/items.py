@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.capital.mitigation import shares
+from chiusura.assets.common.funds import linked_funds
 from chiusura.assets.tax.reversal import RateSchedule
 
 _COLUMNS = {
@@ -58,7 +59,7 @@ def _holdings(holdings: pd.DataFrame, funds: pd.DataFrame, rates: RateSchedule) 
     """A bond's difference reverses evenly until it matures. Other holdings take `rate`."""
     exempt = holdings["asset_class"].map(rates.settings.exempt_share).astype(float).fillna(0.0)
     # In a what-if the local reserves of linked contracts follow the units. So must their assets.
-    linked = holdings["fund"].isin(funds["fund"][funds["kind"] == "unit_linked"])
+    linked = holdings["fund"].isin(linked_funds(funds))
     moved = (holdings["market_value"] - holdings["observed_value"]).where(linked, 0.0)
     return holdings.assign(
         source="holdings",

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from chiusura.assets.common.funds import linked_funds
+
 _ON_HOLDINGS = ("equity", "property", "spread", "currency")
 _UNDERWRITING = ("life", "health", "nonlife")
 _PARTS = ("scr.basic", "scr.operational", "scr.adjustment.technical_provisions", "scr.ring_fencing")
@@ -45,7 +47,7 @@ def losses_by_item(items: pd.DataFrame, loss: Loss) -> pd.Series:
     Underwriting risks fall on the best estimates, which also gain what lower bonuses absorb.
     """
     capital, moves, funds = loss.capital, loss.moves, loss.funds
-    linked = funds.loc[funds["kind"] == "unit_linked", "fund"]
+    linked = linked_funds(funds)
     held = (items["source"] == "holdings") & ~items["fund"].isin(linked)
     best_estimates = items["value"].abs() * (items["source"] == "best_estimate")
     falls = (moves["assets_before"] - moves["assets_after"]).clip(lower=0.0)

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from chiusura.assets.common.findings import Finding
+from chiusura.assets.common.funds import linked_funds
+from chiusura.assets.common.law import REGULATION
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.common.settings import Parameters
 from chiusura.assets.holdings.rules import SovereignRules
@@ -32,7 +34,7 @@ def concentration(
     values: pd.DataFrame, funds: pd.DataFrame, rules: ConcentrationRules, sovereigns: SovereignRules
 ) -> Outcome:
     """The charge on any set of rows of holding_values, such as one ring-fenced fund's."""
-    linked = values["fund"].isin(funds.loc[funds["kind"] == "unit_linked", "fund"])
+    linked = values["fund"].isin(linked_funds(funds))
     # Cash and derivatives belong to the counterparty default module.
     in_base = values[~linked & ~values["category"].isin(["cash", "derivative"])]
     in_base = in_base[in_base["market_value"] > 0]
@@ -44,7 +46,7 @@ def concentration(
         math.sqrt(math.fsum(names["charge"] ** 2)),
         "The root of the sum of squares, over single names, of the factor times the exposure above "
         f"its threshold share of the assets, which come to {base:,.2f}.",
-        "Delegated Regulation (EU) 2015/35, Art. 183",
+        f"{REGULATION}, Art. 183",
     )
     gaps = list(_nameless(exposed[exposed["name"].isna()]))
     return Outcome({"concentration": names}, [charge], gaps)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from chiusura.assets.capital.aggregation import Correlation, aggregate
-from chiusura.assets.capital.nonlife.rules import REGULATION
+from chiusura.assets.common.law import REGULATION
 from chiusura.assets.common.outcome import Figure
 from chiusura.assets.common.overrides import or_supplied
 

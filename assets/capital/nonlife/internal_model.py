@@ -10,6 +10,7 @@ from chiusura.assets.capital.aggregation import aggregate
 from chiusura.assets.capital.nonlife.bootstrap import Bootstrap
 from chiusura.assets.capital.nonlife.premium_reserve import joint_deviation
 from chiusura.assets.capital.nonlife.rules import NonlifeRules
+from chiusura.assets.common.law import DIRECTIVE
 from chiusura.assets.common.months import Floats
 from chiusura.assets.common.outcome import Control, Figure, Outcome
 from chiusura.assets.reserving.business import Line
@@ -114,6 +115,6 @@ def _figures(table: pd.DataFrame, rules: NonlifeRules) -> Iterator[Figure]:
                 f"{name}.{column}",
                 aggregate(charges, rules.correlation(bool(health))),
                 f"{formula}, aggregated with the standard correlations. No part of the SCR.",
-                "Directive 2009/138/EC, Art. 101(3)",
+                f"{DIRECTIVE}, Art. 101(3)",
                 [f"reserving.{line}.reserve" for line in rows["line"]],
             )

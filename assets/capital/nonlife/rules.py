@@ -3,8 +3,6 @@
 from chiusura.assets.capital.aggregation import Correlation
 from chiusura.assets.common.settings import Parameters
 
-REGULATION = "Delegated Regulation (EU) 2015/35"
-
 
 class NonlifeRules(Parameters):
     """The subject `nonlife`."""
@@ -67,6 +65,8 @@ class SolvencyOneRules(Parameters):
     claims_index: Index
     liability_weight: float
     least_retention: float
+    retention_years: int
     guarantee_fund_divisor: float
+    liability_lines: tuple[str, ...]
     least_guarantee_fund: float
     least_guarantee_fund_with_liability: float

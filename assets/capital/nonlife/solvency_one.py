@@ -12,8 +12,6 @@ from chiusura.assets.common.months import month_number
 from chiusura.assets.common.outcome import Figure
 
 _NAME, _ARTICLE = "solvency_one.nonlife", "Directive 73/239/EEC, Art."
-_RETENTION_YEARS = 3
-_CLASSES_10_TO_15 = ("motor_liability", "general_liability", "credit")
 
 
 def last_years(date: dt.date, count: int) -> range:
@@ -46,7 +44,7 @@ def margin_figures(
     premiums = max(weighted(provisions, "written_premium"), weighted(provisions, "earned_premium"))
     averaged = history[history["year"].isin(last_years(date, settings.claims_years))]
     claims = max(weighted(averaged, "gross") / settings.claims_years, 0.0)
-    recent = history[history["year"].isin(last_years(date, _RETENTION_YEARS))]
+    recent = history[history["year"].isin(last_years(date, rules.retention_years))]
     gross, net = recent["gross"].sum(), recent["net"].fillna(recent["gross"]).sum()
     retention = min(max(float(net / gross), rules.least_retention), 1.0) if gross > 0 else 1.0
     by_premiums = retention * _index(premiums, rules.premium_index, euro)
@@ -58,7 +56,7 @@ def margin_figures(
         floor *= min(net_claims / settings.previous_claims_provision, 1.0)
     margin = max(by_premiums, by_claims, floor)
     least = rules.least_guarantee_fund
-    if provisions["line"].isin(_CLASSES_10_TO_15).any():
+    if provisions["line"].isin(rules.liability_lines).any():
         least = rules.least_guarantee_fund_with_liability
     return [
         Figure(

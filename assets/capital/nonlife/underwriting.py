@@ -14,8 +14,9 @@ from chiusura.assets.capital.nonlife.premium_reserve import (
     measure_segment,
     premium_reserve_charge,
 )
-from chiusura.assets.capital.nonlife.rules import REGULATION, CatastropheRules, NonlifeRules
+from chiusura.assets.capital.nonlife.rules import CatastropheRules, NonlifeRules
 from chiusura.assets.capital.nonlife.specific_parameters import Sigmas
+from chiusura.assets.common.law import REGULATION
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.holdings.ratings import credit_quality_steps
 

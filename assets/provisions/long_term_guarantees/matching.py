@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from chiusura.assets.common.findings import Finding, Refusal
+from chiusura.assets.common.law import DIRECTIVE
 from chiusura.assets.common.months import Floats
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.common.settings import Parameters
@@ -91,7 +92,7 @@ def matching_adjustments(
             row.adjustment,
             "The single rate at which the obligations are worth the assigned assets, less that at "
             "which they have their value on the basic curve, less the fundamental spread.",
-            "Directive 2009/138/EC, Art. 77c",
+            f"{DIRECTIVE}, Art. 77c",
         )
         for row in table.itertuples()
     ]

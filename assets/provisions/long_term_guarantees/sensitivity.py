@@ -5,12 +5,14 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from chiusura.assets.common.funds import linked_funds
+from chiusura.assets.common.law import REGULATION
 from chiusura.assets.common.outcome import Figure, Outcome
 from chiusura.assets.curve.assembly import SENSITIVITY_RATIO
 from chiusura.assets.holdings.markets import Market
 from chiusura.assets.holdings.pricing import revalued_bonds
 
-_ARTICLE = "Delegated Regulation (EU) 2015/35, Art. 51a"
+_ARTICLE = f"{REGULATION}, Art. 51a"
 
 
 def spread_sensitivity(
@@ -25,7 +27,7 @@ def spread_sensitivity(
 ) -> Outcome:
     """`without` and `notional` are the close's figures at a ratio of 0 and of 1."""
     adjustment = notional["curve.volatility_adjustment"]
-    apart = [*funds.loc[funds["kind"] == "unit_linked", "fund"], *matched]
+    apart = [*linked_funds(funds), *matched]
     counted = (values["currency"] == home) & ~values["fund"].isin(apart)
     losses = values["market_value"] - revalued_bonds(values, flows, market, market, adjustment)
     assets = math.fsum(losses[counted])
