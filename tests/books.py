@@ -10,6 +10,7 @@ from chiusura.pipelines.evaluation import Evaluation, Workshop
 from chiusura.pipelines.inspection import inspect, require_sound
 from chiusura.resources.book import Book
 from chiusura.resources.compute import RememberingRunner, on_threads
+from chiusura.resources.frames import conform
 from chiusura.resources.ledger.store import ScratchStore
 from tests.paths import EXAMPLES
 
@@ -26,6 +27,16 @@ def write_book(folder, files):
         else:
             path.write_text(textwrap.dedent(content).lstrip("\n"), "utf-8")
     return folder
+
+
+def frame(schema, rows):
+    """An input table without a file, with the schema's defaults for what is left out."""
+    given = pd.DataFrame(rows)
+    for name, column in schema.columns.items():
+        given[name] = given.get(name)
+        if (default := column.metadata.get("default")) is not None:
+            given[name] = given[name].where(given[name].notna(), default)
+    return conform(given, schema)
 
 
 def example(name, folder):
@@ -63,6 +74,11 @@ def evaluate_reusing(folder, regime=None):
     """
     book = Book(folder)
     return Evaluation(_common_workshop(), book.snapshot(book.choose_date(None)), None, regime)
+
+
+def said(evaluation, step):
+    """The messages of a step's findings, as one text."""
+    return " ".join(finding["message"] for finding in evaluation.result(step).findings)
 
 
 def problems(folder, date=None):

@@ -30,7 +30,3 @@ def curve_of(folder, settings="", regime=None, date=DATE, **tables):
         book(folder, f"[curve]\n{settings}", date, **tables), regime=regime
     )
     return evaluation, evaluation.table("discount_curves").set_index("maturity")
-
-
-def said(evaluation, step):
-    return " ".join(finding["message"] for finding in evaluation.result(step).findings)

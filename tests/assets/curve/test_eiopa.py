@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from chiusura.resources.problems import BookError
-from tests.assets.curve.cases import curve_of, said
-from tests.books import evaluate, write_book
+from tests.assets.curve.cases import curve_of
+from tests.books import evaluate, said, write_book
 from tests.paths import PUBLIC, needs_public_data
 
 pytestmark = needs_public_data

@@ -3,7 +3,8 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from tests.assets.curve.cases import SWAPS, curve_of, flat, said
+from tests.assets.curve.cases import SWAPS, curve_of, flat
+from tests.books import said
 
 
 def test_shocks_until_2027_apply_at_each_maturity(tmp_path):

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from chiusura.assets.curve.quotes import bootstrap, par_swaps
 from chiusura.assets.curve.smith_wilson import SmithWilson
-from tests.assets.curve.cases import SWAPS, curve_of, flat, said
+from tests.assets.curve.cases import SWAPS, curve_of, flat
+from tests.books import said
 
 YEARS = np.arange(1.0, 151)
 METHOD = SmithWilson(20, 0.033, 60, None, 0.05, 1e-4)

@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from tests.assets.curve.cases import SWAPS, curve_of, flat, said
+from tests.assets.curve.cases import SWAPS, curve_of, flat
+from tests.books import said
 
 PRINTED = [1, 10, 20, 30, 60, 150]
 

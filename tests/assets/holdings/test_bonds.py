@@ -6,9 +6,9 @@ import pytest
 
 from chiusura.assets.holdings.schedule import coupon_schedule
 from chiusura.resources.problems import BookError
-from tests.assets.curve.cases import flat, said
+from tests.assets.curve.cases import flat
 from tests.assets.holdings.cases import changes, holding, holdings_book, valued, values_of
-from tests.books import evaluate
+from tests.books import evaluate, said
 
 FIVE_YEARS = {"nominal": 100, "maturity_date": "2030-12-31"}
 UP = 0.03 * (1 + np.array([0.70, 0.70, 0.64, 0.59, 0.55]))

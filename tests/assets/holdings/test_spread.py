@@ -1,7 +1,7 @@
 import pytest
 
-from tests.assets.curve.cases import said
 from tests.assets.holdings.cases import changes, holding, valued
+from tests.books import said
 
 # Class, rating, duration, country, currency, and the stress in per cent from Art. 176 and 180.
 CASES = [

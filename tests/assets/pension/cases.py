@@ -13,8 +13,7 @@ from chiusura.assets.pension.provisions import value_members
 from chiusura.assets.pension.schemas import COHORTS, MEMBERS
 from chiusura.assets.pension.settings import PensionRules, PensionWhatIf
 from chiusura.resources import regulation
-from chiusura.resources.frames import conform
-from tests.books import write_book
+from tests.books import frame, write_book
 
 DATE = dt.date(2020, 12, 31)
 RULES = PensionRules.model_validate(regulation.values("pension", DATE, "2019"))
@@ -69,21 +68,11 @@ LAWS = [
 ]
 
 
-def frame(rows, schema):
-    given = pd.DataFrame(rows)
-    for name, column in schema.columns.items():
-        default = column.metadata.get("default")
-        given[name] = given.get(name)
-        if default is not None:
-            given[name] = given[name].where(given[name].notna(), default)
-    return conform(given, schema)
-
-
 def fund(members, terms=None, rates=LAWS, shifts=(), date=DATE, **what_if):
     cohorts = terms if isinstance(terms, list) else [TERMS | (terms or {})]
     tables = ((members, MEMBERS), (cohorts, COHORTS), (rates, MORTALITY), (shifts, AGE_SHIFTS))
     return Fund(
-        *(frame(list(rows), schema) for rows, schema in tables), PensionWhatIf(**what_if), date
+        *(frame(schema, list(rows)) for rows, schema in tables), PensionWhatIf(**what_if), date
     )
 
 

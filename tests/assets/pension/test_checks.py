@@ -5,8 +5,8 @@ from chiusura.assets.pension import checks
 from chiusura.assets.pension.member_checks import check_members
 from chiusura.assets.pension.schemas import MARKET_HISTORY
 from chiusura.assets.pension.settings import ModelSettings, Security
-from tests.assets.pension.cases import ACTIVE, DATE, LAWS, MARKET, RETIRED, book, frame, fund
-from tests.books import evaluate, example, problems, write_book
+from tests.assets.pension.cases import ACTIVE, DATE, LAWS, MARKET, RETIRED, book, fund
+from tests.books import evaluate, example, frame, problems, write_book
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_a_faulty_history_is_named(tmp_path):
     ],
 )
 def test_faulty_model_settings(settings, key):
-    found = next(checks.check_model(ModelSettings(**settings), frame([], MARKET_HISTORY), DATE))
+    found = next(checks.check_model(ModelSettings(**settings), frame(MARKET_HISTORY, []), DATE))
     assert (found.severity, found.column) == ("error", f"pension_model.{key}")
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.assets.reserving.books import NOISY, REGULAR, close, complaints, triangle
+from tests.books import said
 from tests.paths import PUBLIC, needs_public_data
 
 ERRORS = ("mack_error", "one_year_error")
@@ -13,10 +14,6 @@ ERRORS = ("mack_error", "one_year_error")
 def reserving(evaluation, line="fire"):
     figures = evaluation.figures("claims_reserves")
     return {name: figures[f"reserving.{line}.{name}"] for name in ("reserve", *ERRORS)}
-
-
-def said(evaluation):
-    return " ".join(item["message"] for item in evaluation.result("claims_reserves").findings)
 
 
 def public_triangle(name):
@@ -109,13 +106,13 @@ def test_a_zero_is_a_value(tmp_path):
 def test_an_origin_with_nothing_paid_is_pointed_out(tmp_path):
     evaluation = close(tmp_path, triangles=triangle([[50, 80, 100], [100, 160], [0]]))
     assert reserving(evaluation)["reserve"] == pytest.approx(40)
-    assert "no claims yet for 2025" in said(evaluation)
+    assert "no claims yet for 2025" in said(evaluation, "claims_reserves")
 
 
 def test_a_column_of_zeros_gives_no_factor_and_says_so(tmp_path):
     evaluation = close(tmp_path, triangles=triangle([[0, 80, 100], [0, 160], [30]]))
     assert reserving(evaluation)["reserve"] == pytest.approx(40 + 7.5)
-    assert "no factor from development 1" in said(evaluation)
+    assert "no factor from development 1" in said(evaluation, "claims_reserves")
 
 
 def test_lines_may_start_in_different_years(tmp_path):
@@ -166,7 +163,7 @@ def test_a_part_year_reserves_the_claims_that_have_occurred(tmp_path, date, peri
     evaluation = close(tmp_path, date, triangles=cells, nonlife_assumptions=assumptions)
     outstanding = sum(1000 * min(age, 1) - paid_by(age) for age in ages)
     assert reserving(evaluation)["reserve"] == pytest.approx(outstanding, rel=1e-4)
-    assert ("part year" in said(evaluation)) == (periods == "calendar_year")
+    assert ("part year" in said(evaluation, "claims_reserves")) == (periods == "calendar_year")
 
 
 def test_a_quarterly_triangle_reveals_four_periods_in_a_year(tmp_path):

@@ -13,6 +13,7 @@ from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.best_estimate.settings import DynamicLapseSettings, ProjectionSettings
 from chiusura.assets.common.runner import InTurn
 from chiusura.assets.curve.discounting import Curve
+from tests.books import frame
 
 TODAY = dt.date(2025, 12, 31)
 RISING = Curve(np.arange(1.0, 151), 0.035 - 0.02 * np.exp(-np.arange(1.0, 151) / 10))
@@ -37,17 +38,6 @@ HOLDINGS = [
 ]
 FLOWS = [("short", year - 0.7, 16.0 + 400 * (year == 5)) for year in range(1, 6)]
 FLOWS += [("long", year - 0.2, 14.0 + 450 * (year == 14)) for year in range(1, 15)]
-
-
-def frame(schema, given):
-    """With the schema's defaults for the columns and cells that are left out."""
-    table = pd.DataFrame(given)
-    for name, column in schema.columns.items():
-        if name not in table:
-            table[name] = None
-        if column.metadata.get("default") is not None:
-            table[name] = table[name].fillna(column.metadata["default"])
-    return table.astype({name: own.metadata["dtype"] for name, own in schema.columns.items()})
 
 
 def portfolio(
