@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
+EPOCH = 1970 * 12  # the month from which numpy counts
+
 
 def month_number(day: dt.date) -> int:
     """Months from year 0 to the start of the day's month. A month's last day starts the next.
@@ -22,7 +24,7 @@ def month_number(day: dt.date) -> int:
 def month_numbers(days: pd.Series, missing: int = -1) -> Integers:
     """`month_number` of each date in a column, and `missing` for a blank."""
     following = days.to_numpy("datetime64[D]") + np.timedelta64(1, "D")
-    months = following.astype("datetime64[M]").astype(np.int64) + 1970 * 12
+    months = following.astype("datetime64[M]").astype(np.int64) + EPOCH
     return np.where(np.isnat(following), missing, months)
 
 

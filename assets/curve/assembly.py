@@ -59,7 +59,7 @@ def home_curves(
         [
             *basic.findings,
             *adjustment.findings,
-            *_caveats(basic.construction, source, sources, sources.home, shocks, moves),
+            *_caveats(basic.construction, source, sources, sources.home, moves),
         ],
         _repricing([basic]),
     )
@@ -78,7 +78,7 @@ def foreign_curves(
         frames.append(nodes.drop(columns=["rate", "up", "down"]).assign(currency=currency))
         moves = bool(shift or shocks.extrapolate_again)
         findings += basic.findings
-        findings += _caveats(basic.construction, source, sources, currency, shocks, moves)
+        findings += _caveats(basic.construction, source, sources, currency, moves)
         built.append(basic)
     tables = {"currency_curves": pd.concat(frames)} if frames else {}
     return Outcome(tables, findings=findings, controls=_repricing(built))
@@ -173,7 +173,6 @@ def _caveats(
     source: Source,
     sources: Sources,
     currency: str,
-    shocks: InterestShockRules,
     moves: bool,
 ) -> Iterator[Finding]:
     given = _has_shock(source, "up") or _has_shock(source, "down")

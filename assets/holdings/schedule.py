@@ -5,9 +5,7 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from chiusura.assets.common.months import Floats, Integers, month_number
-
-_EPOCH = 1970 * 12
+from chiusura.assets.common.months import EPOCH, Floats, Integers, month_number
 
 
 def years_until(days: pd.Series, date: dt.date) -> Floats:
@@ -24,7 +22,7 @@ def coupon_schedule(maturities: pd.Series, frequencies: Integers, date: dt.date)
     month, day = _month_and_day(maturities)
     day = np.where(day == _length(month), 31, day)
     apart = 12 // frequencies
-    counts = (month + _EPOCH - month_number(date)) // apart + 1
+    counts = (month + EPOCH - month_number(date)) // apart + 1
     owner = np.repeat(np.arange(len(counts)), counts)
     back = np.cumsum(counts)[owner] - 1 - np.arange(len(owner))
     paid = month[owner] - back * apart[owner]
@@ -50,4 +48,4 @@ def _length(month: Integers) -> Integers:
 
 
 def _years(month: Integers, day: Integers, date: dt.date) -> Floats:
-    return (month + _EPOCH - month_number(date) + np.minimum(day / _length(month), 1)) / 12
+    return (month + EPOCH - month_number(date) + np.minimum(day / _length(month), 1)) / 12

@@ -9,7 +9,7 @@ from chiusura.assets.best_estimate import flows
 from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.best_estimate.results import CARRIERS
 from chiusura.assets.best_estimate.schemas import BALANCE_ITEMS, CASH_ITEMS, START_ITEMS
-from chiusura.assets.common.months import month_end
+from chiusura.assets.common.months import EPOCH, month_end
 from chiusura.assets.common.outcome import Outcome
 from chiusura.assets.shocks.life import life_scenario
 from chiusura.assets.shocks.revaluation import Base, stressed_portfolios
@@ -90,7 +90,7 @@ def _laid_out(frames: Sequence[pd.DataFrame], portfolio: Portfolio) -> pd.DataFr
     rows = rows.groupby(["product", "stress", "basis", "item", "months"], as_index=False)["amount"]
     rows = rows.sum()
     whole, fraction = np.divmod(rows["months"].to_numpy(float), 1.0)
-    first_days = (month - 1970 * 12 + whole.astype(np.int64)).astype("datetime64[M]")
+    first_days = (month - EPOCH + whole.astype(np.int64)).astype("datetime64[M]")
     # A whole month is dated at the month end that opens it, and half of one at its middle.
     days = first_days.astype("datetime64[D]") + np.where(fraction > 0, 14, -1)
     dated = rows.assign(

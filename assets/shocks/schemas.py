@@ -2,7 +2,6 @@
 
 from chiusura.assets.best_estimate.schemas import EXTERNAL_CASH_FLOWS
 from chiusura.assets.common.tables import Schema, amount, table, text
-from chiusura.assets.holdings.schemas import MARKET_STRESSES
 
 LAPSE_STRESSES = ("lapse_up", "lapse_down", "lapse_mass")
 LIFE_STRESSES = (
@@ -14,7 +13,6 @@ LIFE_STRESSES = (
     "revision",
     "catastrophe",
 )
-STRESSES = (*MARKET_STRESSES, *LIFE_STRESSES)
 ARTICLES = {
     "interest_up": "166",
     "interest_down": "167",

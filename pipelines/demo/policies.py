@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from chiusura.assets.common.arrays import Mask
 from chiusura.assets.common.months import Floats, month_number, month_numbers
 
 QUARTER = 0.25
@@ -33,7 +34,7 @@ _REGIONS = ("North-West", "North-East", "Centre", "South and Islands")
 _CREDITED = {"savings_classic": 0.021, "savings_new": 0.018, "hybrid": 0.0175}
 
 
-def death_rate(age: Floats, female: Floats | bool) -> Floats:
+def death_rate(age: Floats, female: Mask | bool) -> Floats:
     """A Gompertz-Makeham law, near the Italian population's level."""
     return 1 - np.exp(-0.0002 - np.where(female, 0.55, 1.0) * 7.5e-6 * 1.115**age)
 
@@ -42,7 +43,7 @@ def mortality_tables() -> pd.DataFrame:
     ages = np.arange(18, 116)
     return pd.concat(
         pd.DataFrame({"table": table, "sex": sex, "age": ages}).assign(
-            qx=death_rate(ages - setback, sex == "F").round(6)
+            qx=death_rate(ages.astype(float) - setback, sex == "F").round(6)
         )
         for table, setback in (("population", 0.0), ("annuitants", 4.0))
         for sex in "MF"
