@@ -179,6 +179,15 @@ def _instalments(policy: Policy, due: Floats, month: int, end: int) -> float:
 
 
 @inlined
+def _renewals(policy: Policy, due: Floats, month: int, end: int) -> float:
+    """Of the instalments in a step that starts in the first policy year, the share due after it."""
+    anniversary = 12 - policy.duration
+    if end <= anniversary:
+        return 0.0
+    return _instalments(policy, due, anniversary, end) / _instalments(policy, due, month, end)
+
+
+@inlined
 def _open_step(
     policy: Policy,
     contract: Contract,
@@ -192,8 +201,10 @@ def _open_step(
 ) -> tuple[float, float, float]:
     """Record premiums and expenses. Give the premium per policy and the rates of exit."""
     paid = premium * _instalments(policy, rates.due, month, min(end, policy.premium_end))
-    first_year = policy.duration + month < 12
-    commission = contract.first_year_commission if first_year else contract.commission
+    commission = contract.commission
+    if policy.duration + month < 12:
+        renewals = _renewals(policy, rates.due, month, min(end, policy.premium_end))
+        commission = renewals * commission + (1.0 - renewals) * contract.first_year_commission
     death = _look_up(rates.death, policy.sex, policy.age, policy.duration, month)
     lapse = rates.lapse[
         np.uint64(min(policy.terms, rates.lapse.shape[0] - 1)),

@@ -144,6 +144,15 @@ def _instalments(record: Record, due: Floats, month: int, end: int) -> float:
 
 
 @inlined
+def _renewals(record: Record, due: Floats, month: int, end: int) -> float:
+    """Of the instalments in a step that starts in the first policy year, the share due after it."""
+    anniversary = 12 - record.duration
+    if end <= anniversary:
+        return 0.0
+    return _instalments(record, due, anniversary, end) / _instalments(record, due, month, end)
+
+
+@inlined
 def _between_anniversaries(values: Floats, months: int, amount: float) -> None:
     year = _years(months, len(values) - 1)
     late = amount * (months - 12 * np.int64(year)) * (1 / 12)
@@ -394,8 +403,10 @@ def _step(
     slot, flows, prices = end - period.first, scratch.flows, scratch.prices
     step = _open_step(cell, state, product, period, flows, month, end)
     late, excess = product.end_discount[end], scratch.excess[slot]
-    first_year = cell.duration + month < 12
-    commission = product.first_year_commission if first_year else product.commission
+    commission = product.commission
+    if cell.duration + month < 12:
+        renewals = _renewals(cell, product.due, month, min(end, cell.premium_end))
+        commission = renewals * commission + (1.0 - renewals) * product.first_year_commission
     kept = 1.0 - product.penalty[_years(cell.duration + month, len(product.penalty))]
     prices[PAYING] = step.due * product.start_discount[end]
     prices[HEADS] = product.expense[month] * (end - month) * late

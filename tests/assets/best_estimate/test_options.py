@@ -196,3 +196,12 @@ def test_options_that_nobody_takes_change_nothing(tmp_path):
     for stress in ("lapse_up", "lapse_down"):
         shocked = by_product(evaluation, "net", f"shocked_best_estimate_{stress}")
         assert len(set(shocked.values())) == 1
+
+
+def test_a_renewal_inside_a_step_earns_no_first_year_commission(tmp_path):
+    terms = {"kind": "term", "commission": 0.05, "first_year_commission": 0.6}
+    young = {"issue_date": "2025-03-31", "annual_premium": 120}
+    cases = {str(f): (terms, policy(1, frequency=f, **young)) for f in (1, 4, 12)}
+    first_year = {"1": 0, "4": 30, "12": 30}
+    expected = {name: -0.4 * part - 0.95 * (120 - part) for name, part in first_year.items()}
+    assert by_product(valued(tmp_path, cases)) == pytest.approx(expected)
