@@ -44,11 +44,22 @@ def test_the_cross_checks_hold(life, composite):
 def test_the_books_items_stand_on_their_rows(life):
     sheet = filled(life, "S.02.01")
     expected = {
-        "R0140 C0010": 320_000, "R0140 C0020": 310_000, "R0150 C0010": 90_000,
-        "R0180 C0010": 40_000, "R0070 C0010": 450_000, "R0220 C0010": 200_000,
-        "R0010 C0020": 4000, "R0390 C0010": 700, "R0410 C0010": 25_000,
-        "R0860 C0010": 3000, "R0870 C0010": 10_000, "R0870 C0020": 9000, "R0840 C0010": 1500,
-        "R0650 C0020": 100 * 100 + 300_000, "R0690 C0020": 200_000, "R0500 C0010": 675_700,
+        "R0140 C0010": 320_000,
+        "R0140 C0020": 310_000,
+        "R0150 C0010": 90_000,
+        "R0180 C0010": 40_000,
+        "R0070 C0010": 450_000,
+        "R0220 C0010": 200_000,
+        "R0010 C0020": 4000,
+        "R0390 C0010": 700,
+        "R0410 C0010": 25_000,
+        "R0860 C0010": 3000,
+        "R0870 C0010": 10_000,
+        "R0870 C0020": 9000,
+        "R0840 C0010": 1500,
+        "R0650 C0020": 100 * 100 + 300_000,
+        "R0690 C0020": 200_000,
+        "R0500 C0010": 675_700,
     }
     assert {place: sheet[place] for place in expected} == pytest.approx(expected)
     assert "R0100 C0010" not in sheet  # the fund's units are not looked through here
@@ -97,7 +108,11 @@ def test_a_manual_adjustment_is_behind_its_own_line_and_the_totals_only(life):
 def test_the_list_of_assets_has_each_holding_as_it_is_held(life):
     assets = life.table("asset_list").set_index("holding_id")
     assert assets["balance_sheet_row"].to_dict() == {
-        "007": "R0140", FORMULA: "R0150", "cash": "R0410", "fund": "R0180", "units": "R0220"
+        "007": "R0140",
+        FORMULA: "R0150",
+        "cash": "R0410",
+        "fund": "R0180",
+        "units": "R0220",
     }
     assert assets.loc["fund", ["value", "cic", "issuer"]].tolist() == [40_000, "LU41", "Manager"]
     assert assets.loc["007", ["credit_quality_step", "country"]].tolist() == [3, "IT"]

@@ -37,11 +37,21 @@ def test_the_periods_of_a_year_add_up_and_the_next_year_starts_afresh():
     december = period(june, JUNE, DECEMBER, 110, 3, -3, premiums=40)
     march = period(december, DECEMBER, MARCH, 110, 1, 9, premiums=5)
     assert amounts(december) == {
-        "opening": 100, "unwind": 5, "manual": 5, "closing": 110, "premiums": 70,
-        "recoverables_opening": 10, "recoverables_closing": 11,
+        "opening": 100,
+        "unwind": 5,
+        "manual": 5,
+        "closing": 110,
+        "premiums": 70,
+        "recoverables_opening": 10,
+        "recoverables_closing": 11,
     }
     assert amounts(march) == {
-        "opening": 110, "unwind": 1, "manual": 9, "closing": 120, "premiums": 5,
-        "recoverables_opening": 11, "recoverables_closing": 12,
+        "opening": 110,
+        "unwind": 1,
+        "manual": 9,
+        "closing": 120,
+        "premiums": 5,
+        "recoverables_opening": 11,
+        "recoverables_closing": 12,
     }
     assert [table["since"][0].date() for table in (december, march)] == [YEAR_END, DECEMBER]
