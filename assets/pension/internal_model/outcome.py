@@ -23,6 +23,7 @@ from chiusura.assets.pension.internal_model.simulation import (
 )
 from chiusura.assets.pension.schemas import WHOLE_FUND
 from chiusura.assets.pension.settings import ASSESSMENT, ModelSettings, PensionRules
+from chiusura.assets.scenarios.cir import Cir
 
 MEAN = "simulated_mean_is_as_expected"
 _COMPARED = (
@@ -33,6 +34,7 @@ _COMPARED = (
 )
 _PROBABILITIES = np.array([0.1, 0.25, 0.5, *range(1, 100), 99.5, 99.75, 99.9]) / 100
 _UNMODELLED = ("property", "spread", "currency", "concentration", "default", "operational")
+_LONG_YEARS, _LEAST_SHARE = 20, 0.1
 
 
 def internal_model(
@@ -91,7 +93,10 @@ def internal_model(
             ),
         },
         [*parameters, *_figures(whole, settings, rules, [figure.name for figure in parameters])],
-        list(_caveats(holder.investments.values, charges[WHOLE_FUND])),
+        [
+            *_caveats(holder.investments.values, charges[WHOLE_FUND]),
+            *_still_long_rates(model.rates, charges[WHOLE_FUND]),
+        ],
         [_mean_control(year, surprises)],
     )
 
@@ -169,6 +174,21 @@ def _caveats(values: pd.DataFrame, charges: pd.Series) -> Iterator[Finding]:
             "Rely on the standard formula, or set pension_model.simulations = 0.",
             "holdings",
             "asset_class",
+        )
+
+
+def _still_long_rates(rates: Cir, charges: pd.Series) -> Iterator[Finding]:
+    """Pensions are long, so a short rate that soon reverts leaves them almost without risk."""
+    _, (slope,) = rates.bond_coefficients(np.array([_LONG_YEARS], float))
+    if charges["interest"] > 0 and (share := slope / _LONG_YEARS) < _LEAST_SHARE:
+        yield Finding(
+            "warning",
+            f"With a reversion of {rates.reversion:.2f}, the internal model moves the "
+            f"{_LONG_YEARS}-year rate by only {share:.0%} of the short rate's move, so its VaR "
+            "has little of the interest risk of long pensions and bonds.",
+            "Set a slower reversion, or rely on the standard formula for interest risk.",
+            "company",
+            "pension_model.reversion",
         )
 
 

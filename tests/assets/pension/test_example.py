@@ -9,7 +9,8 @@ def test_the_example_repeats_bit_for_bit_and_recomputes_only_what_changes(tmp_pa
     figures = first.figures()
     assert len(first.table("pension_provisions")) == 6
     assert all(control["passed"] for control in first.controls())
-    assert not first.findings()
+    (warning,) = first.findings()  # about 1 / (1.285 * 20)
+    assert "20-year rate by only 4%" in warning.message
     assert (
         figures["pension.movement.opening"]
         == first.previous.figures("pension_provisions")["pension.best_estimate"]

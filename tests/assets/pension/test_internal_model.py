@@ -171,6 +171,7 @@ def test_the_fund_s_risks_in_closed_form(tmp_path):
     values = 1020 * np.cumprod([1 - law(age) for age in range(70, 111)])
     spread = np.sqrt(Cir(0.2, 0.03, 0.05).variance(np.log(1.02) + 0.005, 1))
     assert risks.loc["interest", "deviation"] == pytest.approx(values @ slopes * spread, rel=0.02)
+    assert not any("reversion" in finding.message for finding in closed.findings())
     figures = closed.figures()
     assert risks.loc["total", "standard_formula"] == figures["pension.scr"]
     quantiles = closed.table("pension_distribution").set_index("probability")["own_funds"]
