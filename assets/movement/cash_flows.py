@@ -41,7 +41,8 @@ def missing_actuals(rows: pd.DataFrame, has_actuals: bool) -> Iterator[Finding]:
     if not has_actuals:
         yield Finding(
             "gap",
-            "There are no actuals, so the period's cash flows are taken as expected.",
+            "There are no actuals, so the period's cash flows are taken as expected. The premiums "
+            "of business written in the period are left unexplained in own funds.",
             "Add actuals.csv to the date's folder, with the columns product, item and amount.",
         )
         return
