@@ -1,5 +1,6 @@
 """The `chiusura` command. Exit status: 0 done, 1 a control or comparison failed, 2 bad input."""
 
+import gc
 import os
 import sys
 
@@ -28,6 +29,7 @@ for group in (books, closing, reporting, explaining, comparing, audit, serving):
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # the libraries' many objects would be searched again and again
     try:
         app()
     except BookError as error:

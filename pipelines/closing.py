@@ -156,6 +156,7 @@ def last_sitting(request: Request, run_earlier: Callable[[Sitting], object]) -> 
             if waiting:
                 run_earlier(sitting)
                 opening = sitting.record()
+                evaluation.release()
                 store.release()
             else:
                 yield sitting

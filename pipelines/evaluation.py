@@ -21,6 +21,7 @@ from chiusura.pipelines.outcomes import checked_result
 from chiusura.resources import regulation
 from chiusura.resources.book import Snapshot
 from chiusura.resources.code import definition_digest, module_digest
+from chiusura.resources.compute import in_fixed_order
 from chiusura.resources.digests import canonical_json, json_digest
 from chiusura.resources.frames import conform, empty
 from chiusura.resources.ledger.contents import Content
@@ -126,6 +127,12 @@ class Evaluation:
         content, schema = self._content(name), catalogue().results[name]
         return conform(self.workshop.store.frame(content), schema) if content else empty(schema)
 
+    def release(self) -> None:
+        """Let go of all that can be loaded or built again."""
+        self._bundles.clear()
+        self._others.clear()
+        self.inputs.release()
+
     def findings(self) -> list[Problem]:
         """The gaps and warnings of the steps."""
         return [
@@ -152,8 +159,9 @@ class Evaluation:
     def call(self, function: Callable[..., Any], needs: Mapping[str, Need]) -> Any:
         arguments = {name: self.load(need) for name, need in needs.items()}
         try:
-            answer = function(**arguments)
-            return list(answer) if isinstance(answer, Iterator) else answer
+            with in_fixed_order():
+                answer = function(**arguments)
+                return list(answer) if isinstance(answer, Iterator) else answer
         except Refusal as refusal:
             raise self._error(refusal.findings) from refusal
 
@@ -253,6 +261,8 @@ class Evaluation:
             result = checked_result(step, key, outcome, store)
             store.keep_result(result)
             self._new_keys.add(key)
+        for other in self._others.values():  # each may hold a whole portfolio
+            other._bundles.clear()
         if key in self._new_keys:
             self.computed.append(step.name)
         return result

@@ -77,6 +77,9 @@ class Inputs:
             return list(error.problems)
         return [Problem(**warning) for warning in parsed["warnings"]]
 
+    def release(self) -> None:
+        self._readings.clear()
+
     def strays(self) -> list[Problem]:
         schemas = list(catalogue().inputs.values())
         return stray_files(schemas, self.snapshot.files, self.snapshot.date, self._reading_settings)

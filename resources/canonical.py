@@ -3,6 +3,7 @@
 import dataclasses
 import datetime as dt
 import hashlib
+import weakref
 from collections.abc import Mapping
 from enum import Enum
 from types import FunctionType, ModuleType
@@ -24,6 +25,8 @@ _ARROW_TYPES = {
     "date": pa.date32(),
     "flag": pa.bool_(),
 }
+
+_FROZEN: dict[int, Any] = {}  # the hashes of living arrays that cannot change, by their id
 
 
 def kind_of(column: pd.Series) -> str:
@@ -103,5 +106,11 @@ class ValueDigests:
     def _array(self, array: np.ndarray[Any, Any]) -> Any:
         if array.dtype.kind == "O":
             return array.shape, [self.of(part) for part in array.ravel().tolist()]
+        if id(array) in _FROZEN:
+            return _FROZEN[id(array)]
         packed = np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
-        return array.shape, str(packed.dtype), bytes_digest(packed.reshape(-1).view(np.uint8).data)
+        parts = array.shape, str(packed.dtype), bytes_digest(packed.reshape(-1).view(np.uint8).data)
+        if array.flags.owndata and not array.flags.writeable:
+            _FROZEN[id(array)] = parts
+            weakref.finalize(array, _FROZEN.pop, id(array))
+        return parts

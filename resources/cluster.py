@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from chiusura.resources.code import versions
-from chiusura.resources.compute import Arrays, Mapper
+from chiusura.resources.compute import Arrays, Mapper, in_fixed_order
 from chiusura.resources.extensions import load_extensions
 from chiusura.resources.problems import BookError, Problem
 
@@ -76,6 +76,7 @@ def _work(job: bytes, expected: Mapping[str, str], sources: Mapping[str, bytes])
             Path(folder, name).write_bytes(source)
             load_extensions([Path(folder, name)])
     work, task = cloudpickle.loads(job)
+    in_fixed_order()  # and left so, since the worker's other threads run our tasks too
     return dict(work(task))
 
 

@@ -4,10 +4,13 @@ import io
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
+from threadpoolctl import ThreadpoolController
 
 from chiusura.resources.canonical import ValueDigests
 from chiusura.resources.digests import json_digest
@@ -16,6 +19,19 @@ from chiusura.resources.ledger.store import Store
 Task = TypeVar("Task")
 Arrays = Mapping[str, np.ndarray[Any, Any]]
 Mapper = Callable[[Callable[[Any], Arrays], Sequence[Any]], Iterable[Arrays]]
+
+
+def in_fixed_order() -> AbstractContextManager[Any]:
+    """BLAS splits a long sum among its threads, so its last bit would depend on the cores."""
+    limits: AbstractContextManager[Any] = _libraries().limit(limits=1, user_api="blas")
+    return limits
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401 (it brings a BLAS of its own)
+
+    return ThreadpoolController()
 
 
 def on_threads(workers: int | None) -> Mapper:

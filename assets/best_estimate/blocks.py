@@ -46,16 +46,24 @@ class Block:
 
     def subset(self, chosen: Records) -> Self:
         source = None if self.source is None else self.source[chosen]
-        return replace(self, rows=self.rows[chosen], policies=self.policies[chosen], source=source)
+        return replace(
+            self, rows=self.rows[chosen], policies=copied(self.policies, chosen), source=source
+        )
 
     def stressed(self, stress: Stress) -> Self:
         return replace(self, stress=stress)
 
     def scaled(self, **factors: Any) -> Self:
-        policies = self.policies.copy()
+        policies = copied(self.policies)
         for name, factor in factors.items():
             policies[name] *= factor
         return replace(self, policies=policies)
+
+
+def copied(records: Records, chosen: Records | None = None) -> Records:
+    """As whole bytes, since numpy would copy the records field by field."""
+    whole = records.view(f"V{records.itemsize}")
+    return (whole.copy() if chosen is None else whole[chosen]).view(records.dtype)
 
 
 def cut_into_blocks(policies: pd.DataFrame, basis: Basis) -> list[Block]:
@@ -156,6 +164,7 @@ class _Columns:
         if terms.surrender_value != "last_anniversary":
             records["accrued"] = 0.0
         records["units" if terms.linked else "account"] += np.nan_to_num(records["accrued"])
+        records.flags.writeable = False  # so that it need be hashed only once
         return records
 
     def _amounts(self, records: Records, terms: Terms, rows: Integers) -> None:

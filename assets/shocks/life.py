@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from chiusura.assets.best_estimate.blocks import Block
+from chiusura.assets.best_estimate.blocks import Block, copied
 from chiusura.assets.best_estimate.portfolio import Portfolio
 from chiusura.assets.best_estimate.projection.task import select_rises
 from chiusura.assets.best_estimate.stress import Stress
@@ -111,7 +111,7 @@ def _mass_lapse(base: Portfolio, rules: LifeStressRules) -> Scenario:
         payable[id(block)] = result["surrender_value"]
 
     def leave(block: Block, chosen: np.ndarray) -> list[Block]:
-        leaving, policies = share(block.terms) * chosen, block.policies.copy()
+        leaving, policies = share(block.terms) * chosen, copied(block.policies)
         policies["paid_now"] = leaving * payable[id(block)]
         policies["count"] *= 1.0 - leaving
         policies["beneficiaries"] *= 1.0 - leaving

@@ -25,6 +25,8 @@ _CONFIG: dict[str, Any] = {
     "storage_compatibility_version": "v1.2.0",
     # Each of a hundred tables takes a block at least, so the usual size would waste 25 MB.
     "default_block_size": 16384,
+    # It would otherwise keep all that it writes in memory. Beyond this it spills to disk.
+    "memory_limit": "512MB",
 }
 # DuckDB's lock keeps other processes out, but lets this one's threads in.
 _IN_USE: defaultdict[Path, threading.Lock] = defaultdict(threading.Lock)

@@ -1,10 +1,12 @@
 """A ledger as a close uses it: frames kept at hand, and inputs held back until they are sound."""
 
+import gc
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 from pandera.pandas import DataFrameSchema
 
 from chiusura.resources.book import File
@@ -40,7 +42,7 @@ class Store:
 
     def hold_empty(self, side: str, schema: DataFrameSchema) -> Content:
         place = side, str(schema.name)
-        if place not in self._empty:
+        if place not in self._empty or self._empty[place].digest not in self._frames:
             self._empty[place] = self.hold(side, schema, empty(schema))
         return self._empty[place]
 
@@ -122,6 +124,8 @@ class Store:
     def release(self) -> None:
         """Let go of the frames that the ledger can give back."""
         self._frames = {key: frame for key, frame in self._frames.items() if key in self._unwritten}
+        gc.collect()
+        pa.default_memory_pool().release_unused()
 
     def _write(self, digests: Iterable[str]) -> None:
         for digest in digests:

@@ -1,5 +1,6 @@
 """The whole `close` command on large books, cold and again after small edits."""
 
+import math
 import shutil
 
 import duckdb
@@ -33,7 +34,9 @@ def term_book(folder):
 
 def demo(folder):
     closes = {}
-    for policies in (1_000, 100_000, 1_000_000):  # the first one compiles
+    write_demo(folder / "compiling", 300, scenarios=20)
+    timed_close(folder / "compiling", "--date", "2025-09-30")
+    for policies in (100_000, 1_000_000):
         book = folder / str(policies)
         write_demo(book, policies)
         closes[policies] = timed_close(book)
@@ -41,25 +44,34 @@ def demo(folder):
     yield Measure("Demo of 1,000,000 policies, peak GiB", cold.gibibytes, at_most=4)
     detail = f"{cold.seconds:.0f} s / {smaller.seconds:.0f} s"
     yield Measure("  its time / 100,000 policies", cold.seconds / smaller.seconds, 0, 10, detail)
-    size, blocks = _stored(book)
-    yield Measure("  its ledger, MiB", size / 2**20, detail=f"{blocks:,} blocks")
-
-    def again(name, at_most=float("inf")):
-        before = _stored(book)
-        seconds = timed_close(book).seconds
-        grown, added = (now - then for now, then in zip(_stored(book), before, strict=True))
-        detail = f"{seconds:.1f} s, {added / blocks:.1%} of blocks, ledger +{grown / size:.1%}"
-        return Measure(f"  {name} / cold", seconds / cold.seconds, 0, at_most, detail)
-
+    again = _closing_again(book, cold)
     yield again("unchanged", 0.05)
     edit(book / "company.toml", "rate = 0.3082", "rate = 0.3")
     yield again("new tax rate", 0.10)
+
+    book = folder / "100000"
+    yield Measure("Demo of 100,000 policies, peak GiB", smaller.gibibytes)
+    again = _closing_again(book, smaller)
     _change(book / "2025-12-31" / "policies.csv", "term", "sum_assured")
     yield again("one term policy corrected")
     _change(book / "2025-12-31" / "policies.csv", "savings_classic", "account_value")
     yield again("one with-profit policy corrected")
     _change(book / "products.csv", "annuity", "expense_per_policy")
     yield again("one product's expenses changed")
+
+
+def _closing_again(book, cold):
+    size, blocks = _stored(book)
+
+    def again(name, at_most=math.inf):
+        before = _stored(book)
+        seconds = timed_close(book).seconds
+        grown, added = (now - then for now, then in zip(_stored(book), before, strict=True))
+        detail = f"{seconds:.1f} s, {added / blocks:.1%} of the blocks, "
+        detail += f"ledger +{grown / size:.1%} of {size / 2**20:.0f} MiB"
+        return Measure(f"  {name} / cold", seconds / cold.seconds, 0, at_most, detail)
+
+    return again
 
 
 def _change(path, product, column):

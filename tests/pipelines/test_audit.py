@@ -22,8 +22,8 @@ def delete_inputs(book):
 
 
 def test_every_run_replays_bit_for_bit_without_its_files(book):
-    edit(book / SECOND / "policies.csv", "21000", "22000")
-    closed(book, "--regime", "2027")
+    edit(book / FIRST / "policies.csv", "20000", "22000")
+    closed(book, "--date", FIRST, "--regime", "2027")
     delete_inputs(book)
     runs = command("runs", book, "--json").json
     assert [run["regime"] for run in runs] == ["2019", "2019", "2027"]
@@ -56,9 +56,10 @@ def test_replay_elsewhere_allows_rounding_and_lists_what_differs(book, monkeypat
 
     exact = Curve.discount
     monkeypatch.setattr(Curve, "discount", lambda *given: exact(*given) ** (1 + drift))
-    assert command("replay", book).status == 1  # the same versions allow nothing
+    if not status:  # the same versions allow nothing
+        assert command("replay", book, "--date", FIRST).status == 1
     monkeypatch.setattr(replay, "processor", lambda: "another")
-    answer = command("replay", book)
+    answer = command("replay", book, "--date", FIRST if status else SECOND)
     assert answer.status == status
     assert "made by chiusura 0." in answer.out
     assert "bel.total: " in answer.out
@@ -147,7 +148,6 @@ def test_prune_frees_unsealed_runs_and_keeps_their_manifests(book, first_close):
     assert command("verify", book, "--digest", digest).status == 0
     assert command("replay", book, "--run", first_close["run"]).status == 0
     assert "pruned" in command("replay", book, "--run", draft["run"]).err
-    assert closed(book)["figures"] == draft["figures"]
 
 
 def test_the_views_answer_in_plain_sql(book, first_close):

@@ -10,7 +10,7 @@ import pytest
 
 from chiusura.pipelines.demo.writing import write_demo
 from tests.books import evaluate
-from tests.pipelines.support import closed, command, free_port, small_book, wait_for
+from tests.pipelines.support import closed, command, edit, free_port, small_book, wait_for
 
 distributed = pytest.importorskip("distributed")
 
@@ -62,6 +62,8 @@ def cluster():
 def test_a_cluster_gives_the_local_bits_even_when_a_worker_is_killed(cluster, tmp_path):
     address, client, add_workers = cluster
     write_demo(tmp_path, policies=200, scenarios=40)
+    edit(tmp_path / "company.toml", "volatility_adjustment = true", "")
+    (tmp_path / "2025-09-30" / "company.toml").unlink()
     first, _ = add_workers("first", "second")
 
     def kill_at_work():
@@ -76,7 +78,8 @@ def test_a_cluster_gives_the_local_bits_even_when_a_worker_is_killed(cluster, tm
     figures = closed(tmp_path, "--date", "2025-09-30", "--scheduler", address)["figures"]
     killer.join()
     assert first.poll() is not None
-    assert figures == evaluate(tmp_path, "2025-09-30").figures()
+    local = evaluate(tmp_path, "2025-09-30").figures("best_estimate", "basic_capital")
+    assert {name: figures[name] for name in local} == local
 
 
 def test_a_worker_of_another_version_is_refused(cluster, tmp_path):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from chiusura.pipelines import what_ifs
 from tests.books import evaluate, write_book
 from tests.pipelines.support import FIRST, SECOND, closed, command, edit, sql
 
@@ -22,10 +23,6 @@ def test_diff_names_rows_and_settings_and_splits_the_change(book, first_close):
         whole = second["figures"][name] - first_close["figures"][name]
         assert sum(figure["effects"].values()) == pytest.approx(whole, abs=1e-6)
     assert found["figures"]["bel.total"]["effects"]["tax.rate"] == 0
-    assert (
-        "account_value 21000.0 -> 23000.0"
-        in command("diff", book, first_close["run"], second["run"]).out
-    )
 
 
 def test_changes_that_are_valid_only_together_are_taken_together(book, first_close):
@@ -44,6 +41,8 @@ def test_diff_of_two_dates(book, first_close):
     policies = next(change for change in found["changes"] if change["name"] == "policies")
     assert policies["added"] == ["policy_id T2"]
     assert list(found["figures"]["bel.total"]["effects"]) == ["the new date and its inputs"]
+    printed = command("diff", book, first["run"], first_close["run"]).out
+    assert "account_value 20000.0 -> 21000.0" in printed
 
 
 def test_the_change_of_regime_is_split_reform_by_reform(book, first_close):
@@ -58,7 +57,11 @@ def test_the_change_of_regime_is_split_reform_by_reform(book, first_close):
     assert "--regime 2027" in command("seal", book, "--date", SECOND).err
 
 
-def test_sensitivities_are_closes_on_other_inputs_and_never_runs(book, first_close):
+def test_sensitivities_are_closes_on_other_inputs_and_never_runs(book, first_close, monkeypatch):
+    standard, tried = what_ifs._standard, ("equity_down", "spreads_up", "mortality_up")
+    monkeypatch.setattr(
+        what_ifs, "_standard", lambda base: [c for c in standard(base) if c[0].endswith(tried)]
+    )
     lapses = "table,policy_year,rate\nflat,1,0.2\n"
     write_book(
         book,

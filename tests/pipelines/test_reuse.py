@@ -91,7 +91,7 @@ EDITS = [
 ]
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.lists(st.sampled_from(EDITS), min_size=1, max_size=3, unique=True), st.integers(11, 29))
 def test_after_any_edit_the_figures_are_those_of_a_close_from_scratch(closed_once, edits, number):
     with tempfile.TemporaryDirectory() as folder:

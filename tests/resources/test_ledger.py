@@ -81,6 +81,17 @@ def test_a_task_is_known_by_its_values_shapes_and_types():
     assert ValueDigests().of(numbers[::2]) == ValueDigests().of(np.array([0, 2, 4], ">i8"))
 
 
+def test_a_frozen_arrays_hash_does_not_outlive_it():
+    digests = set()
+    for number in range(20):
+        array = np.full(3, number)
+        array.flags.writeable = False
+        assert ValueDigests().of(array) == ValueDigests().of(array.copy())
+        digests.add(ValueDigests().of(array))
+        del array
+    assert len(digests) == 20
+
+
 def test_a_reader_upgrades_a_copy_and_a_writer_the_ledger(tmp_path, monkeypatch):
     path, script = tmp_path / "ledger.duckdb", tmp_path / "next.sql"
     with open_ledger(path, print, write=True):

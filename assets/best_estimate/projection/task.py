@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from chiusura.assets.best_estimate.blocks import Records
+from chiusura.assets.best_estimate.blocks import Records, copied
 from chiusura.assets.best_estimate.projection import kernel
 from chiusura.assets.best_estimate.projection.custom import Model, schedules
 from chiusura.assets.best_estimate.projection.rates import (
@@ -98,7 +98,7 @@ class Prepared:
     """A copy of a task's policies, completed and ready for the kernel, with its rates."""
 
     def __init__(self, task: Projection) -> None:
-        given, policies = task.assumptions, task.policies.copy()
+        given, policies = task.assumptions, copied(task.policies)
         self.task, self.policies, terms = task, policies, given.terms
         longest = horizon(policies, terms, given.decrements)
         self.months = longest if task.stop is None else task.stop

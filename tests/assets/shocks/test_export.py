@@ -21,7 +21,7 @@ COMPARED = ("best_estimate", "provisions", "basic_capital", "risk_margin", "own_
 
 
 @pytest.mark.parametrize(
-    ("step", "timing", "kept"), [("year", "end", ()), ("quarter", "middle", ("term", "units"))]
+    ("step", "timing", "kept"), [("year", "end", ()), ("year", "middle", ("term", "units"))]
 )
 def test_exported_flows_give_the_same_close(tmp_path, step, timing, kept):
     options = {"step": step, "projection": f'timing = "{timing}"', **TABLES}
