@@ -2,19 +2,26 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: setup demo test lint wheel bench
+.PHONY: setup demo kernels test lint wheel bench
 
 setup: $(READY)
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet uv
+	@# uv is five times as fast, but does not read a company's pip.conf.
+	$(BIN)/uv pip install --quiet --python .venv --compile-bytecode --editable '.[dev]' || \
+		$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
 
 demo: $(READY)
 	$(BIN)/chiusura demo
 
-test: $(READY)
+# Each test process would otherwise compile them for itself.
+kernels: $(READY)
+	$(BIN)/python -m tests.kernels
+
+test: kernels
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal --durations 10
 
 lint: $(READY)
