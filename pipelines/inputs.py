@@ -31,6 +31,7 @@ class Inputs:
         self.snapshot = snapshot
         self.store = store
         self.overrides = overrides
+        self._paths: dict[str, tuple[str, ...]] = {}
         self._readings: dict[str, Reading] = {}
         self._contents: dict[str, Content] = {}
 
@@ -40,8 +41,12 @@ class Inputs:
 
     def paths(self, name: str) -> tuple[str, ...]:
         """The files behind a table."""
-        schema = catalogue().inputs[name]
-        return files_for(schema, self.snapshot.files, self.snapshot.date, self._reading_settings)
+        if name not in self._paths:
+            schema, snapshot = catalogue().inputs[name], self.snapshot
+            self._paths[name] = files_for(
+                schema, snapshot.files, snapshot.date, self._reading_settings
+            )
+        return self._paths[name]
 
     def is_dated(self, name: str) -> bool:
         return any(path.startswith(f"{self.snapshot.date}/") for path in self.paths(name))

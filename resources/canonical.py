@@ -29,18 +29,19 @@ _ARROW_TYPES = {
 _FROZEN: dict[int, Any] = {}  # the hashes of living arrays that cannot change, by their id
 
 
-def kind_of(column: pd.Series) -> str:
+def kind_of(dtype: Any) -> str:
     kinds = {"f": "number", "i": "integer", "u": "integer", "M": "date", "b": "flag"}
-    return kinds.get(column.dtype.kind, "text")
+    return kinds.get(dtype.kind, "text")
 
 
 def to_arrow(frame: pd.DataFrame) -> pa.Table:
     """Each column as one of the five types that a ledger holds, with NaN as null."""
-    columns = {
-        name: pa.array(column, from_pandas=True).cast(_ARROW_TYPES[kind_of(column)])
-        for name, column in frame.items()
-    }
-    return pa.table(columns)
+    return pa.table({name: _arrow_column(column) for name, column in frame.items()})
+
+
+def _arrow_column(column: pd.Series) -> pa.Array | pa.ChunkedArray:
+    values, wanted = pa.array(column, from_pandas=True), _ARROW_TYPES[kind_of(column.dtype)]
+    return values if values.type == wanted else values.cast(wanted)
 
 
 def column_digest(column: pa.ChunkedArray) -> str:

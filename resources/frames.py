@@ -27,15 +27,16 @@ def conform(frame: pd.DataFrame, schema: DataFrameSchema) -> pd.DataFrame:
     An absent column takes its default. Blanks in a column that is there stay, for `validate`.
     """
     frame, wanted = frame.reset_index(drop=True), _types(schema)
-    if list(zip(frame.columns, frame.dtypes, strict=True))[: len(wanted)] == wanted:
+    if list(zip(frame.columns.tolist(), frame.dtypes, strict=True))[: len(wanted)] == wanted:
         return frame
-    columns = {}
+    given, columns = dict(frame.items()), {}
     for name, column in declared(schema).items():
-        if name in frame:
-            columns[name] = frame[name].astype(column["dtype"])
+        if name in given:
+            found, dtype = given[name], _dtype(column["dtype"])
+            columns[name] = found if found.dtype == dtype else found.astype(dtype)
         elif "default" in column or frame.empty:
             columns[name] = pd.Series(column.get("default"), frame.index, column["dtype"])
-    others = {name: frame[name] for name in frame if name not in schema.columns}
+    others = {name: found for name, found in given.items() if name not in schema.columns}
     return pd.DataFrame(columns | others)
 
 

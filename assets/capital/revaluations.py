@@ -36,7 +36,7 @@ def stack(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Revaluations: one row for each part of the balance sheet in each scenario of a stress."""
     blank = _LABELS | dict.fromkeys(_AMOUNTS, 0.0)
     filled = [
-        frame.assign(**{name: blank[name] for name in blank if name not in frame})[list(blank)]
+        pd.DataFrame({name: frame.get(name, blank[name]) for name in blank}, frame.index)
         for frame in frames
         if len(frame)
     ]

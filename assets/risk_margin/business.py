@@ -80,8 +80,8 @@ class Business:
 
     def where(self, scope: str) -> Mask:
         """The holders in a part of the standard formula, or in a line of business."""
-        business, line = self.holders["business"], self.holders["line"]
-        health = line.isin(["health", *HEALTH_LINES])
+        business, line = self.holders["business"].to_numpy(), self.holders["line"].to_numpy()
+        health = np.isin(line, ["health", *HEALTH_LINES])
         scopes = {
             "all": business != "",
             "life": (business == "life") & ~health,
@@ -90,4 +90,4 @@ class Business:
             "health.nonlife": (business == "nonlife") & health,
             "nonlife": (business == "nonlife") & ~health,
         }
-        return scopes.get(scope, line == scope).to_numpy(bool)
+        return scopes.get(scope, line == scope)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -41,11 +42,11 @@ class Content:
 
     @classmethod
     def of(cls, side: str, name: str, frame: pd.DataFrame) -> Self:
-        digests = column_digests(to_arrow(frame))
-        columns = tuple(Column(title, kind_of(frame[title]), digest) for title, digest in digests)
+        digests = zip(column_digests(to_arrow(frame)), frame.dtypes, strict=True)
+        columns = tuple(Column(title, kind_of(dtype), digest) for (title, digest), dtype in digests)
         return cls(side, name, len(frame), columns)
 
-    @property
+    @cached_property
     def digest(self) -> str:
         return json_digest(self.side, self.name, self.row_count, self.columns)
 

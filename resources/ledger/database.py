@@ -51,12 +51,10 @@ class Ledger:
         names = [column[0] for column in found.description]
         return [dict(zip(names, row, strict=True)) for row in found.fetchall()]
 
-    def append(self, table: str, rows: Any) -> None:
+    def append(self, table: str, new_rows: Any) -> None:
         """Add an Arrow table's rows, matching columns by name."""
-        if len(rows):
-            self.connection.register("new_rows", rows)
-            self.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
-            self.connection.unregister("new_rows")
+        if len(new_rows):  # DuckDB finds it among this frame's variables
+            self.connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Collection, Iterable
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import PurePosixPath
 
 from pandera.pandas import DataFrameSchema
@@ -91,6 +92,7 @@ def _within(paths: Collection[str], folder: str) -> list[tuple[str, str]]:
     ]
 
 
+@lru_cache(4096)
 def _is_named(path: str, table: str) -> bool:
     """Windows hides suffixes, so policies.csv is often saved as policies.csv.csv."""
     stem = re.sub(r"(\.(csv|txt|xlsx?))?\.\w+$", "", _name(path))
