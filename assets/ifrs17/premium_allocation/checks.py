@@ -8,8 +8,7 @@ import pandas as pd
 from chiusura.assets.common.findings import Finding, rows_where, suggestion
 from chiusura.assets.common.months import month_number
 from chiusura.assets.ifrs17.premium_allocation.coverage import (
-    ELIGIBLE_MONTHS,
-    longer_than_a_year,
+    longer_than,
     share_earned,
 )
 from chiusura.assets.reserving.business import Line
@@ -21,7 +20,7 @@ _TOLERANCE = 0.02
 
 
 def contract_findings(
-    contracts: pd.DataFrame, lines: Mapping[str, Line], date: dt.date
+    contracts: pd.DataFrame, lines: Mapping[str, Line], date: dt.date, short_months: int
 ) -> Iterator[Finding]:
     yield from rows_without_business(lines, {_TABLE: contracts}, "triangles or nonlife_volumes")
     yield from rows_where(
@@ -38,7 +37,7 @@ def contract_findings(
         "More has been received than the premium.",
         "Give the premium for the whole cover.",
     )
-    long = longer_than_a_year(contracts)
+    long = longer_than(contracts, short_months)
     yield from rows_where(
         long & contracts["eligibility"].isna(),
         _TABLE,
@@ -74,13 +73,17 @@ def _differs_from_volumes(line: Line, listed: float) -> Iterator[Finding]:
 
 
 def line_findings(
-    contracts: pd.DataFrame, lines: Mapping[str, Line], undiscounted: tuple[str, ...], finance: str
+    contracts: pd.DataFrame,
+    lines: Mapping[str, Line],
+    undiscounted: tuple[str, ...],
+    finance: str,
+    short_months: int,
 ) -> Iterator[Finding]:
     key, listed = "premium_allocation.undiscounted_lines", contracts["line"].unique().tolist()
     for name in (name for name in undiscounted if name not in LINES):
         yield Finding("error", f"'{name}' is not a line.", suggestion(name, LINES), "company", key)
     for name, line in lines.items():
-        if line.assumptions.cover_months > ELIGIBLE_MONTHS and name not in listed:
+        if line.assumptions.cover_months > short_months and name not in listed:
             yield Finding(
                 "gap",
                 f"{name} has cover longer than a year, and nothing shows that it is eligible for "

@@ -10,7 +10,6 @@ MODEL = "premium_allocation"
 FLOWS = ["received", "earned", "acquisition_paid", "acquisition_amortised"]
 _GROUPING = ["portfolio", "cohort", "profitability"]
 _BALANCES = ["unearned", "deferred_acquisition", "carrying_amount", "fulfilment_cash_flows"]
-ELIGIBLE_MONTHS = 12
 
 
 def cover_months(contracts: pd.DataFrame) -> pd.Series:
@@ -24,9 +23,9 @@ def share_earned(contracts: pd.DataFrame, month: int) -> pd.Series:
     return ((month - _months(contracts["cover_start"])) / cover_months(contracts)).clip(0, 1)
 
 
-def longer_than_a_year(contracts: pd.DataFrame) -> pd.Series:
+def longer_than(contracts: pd.DataFrame, months: int) -> pd.Series:
     """Cover from midnight to midnight is written with its anniversary as the last day."""
-    return contracts["cover_end"] > contracts["cover_start"] + pd.DateOffset(months=ELIGIBLE_MONTHS)
+    return contracts["cover_end"] > contracts["cover_start"] + pd.DateOffset(months=months)
 
 
 def _months(days: pd.Series) -> pd.Series:
@@ -40,7 +39,8 @@ def contract_groups(position: Position, contracts: pd.DataFrame) -> pd.DataFrame
     begun = (contracts["cover_start"] <= pd.Timestamp(position.date)).to_numpy()
     premium, paid = contracts["premium"], contracts["acquisition_costs"] * begun
     # Paragraph 59(a) lets only the costs of cover up to a year be expensed at once.
-    at_once = (position.settings.acquisition_costs == "expensed") & ~longer_than_a_year(contracts)
+    short = ~longer_than(contracts, position.rules.short_cover_months)
+    at_once = (position.settings.acquisition_costs == "expensed") & short
     amounts = pd.DataFrame(
         {
             "portfolio": contracts["line"],

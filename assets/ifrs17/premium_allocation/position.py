@@ -11,7 +11,10 @@ from chiusura.assets.capital.nonlife.rules import NonlifeRules
 from chiusura.assets.common.months import month_number
 from chiusura.assets.curve.discounting import Curve
 from chiusura.assets.ifrs17.premium_allocation.risk_adjustment import RiskPolicy, claims_value
-from chiusura.assets.ifrs17.premium_allocation.settings import PremiumAllocationSettings
+from chiusura.assets.ifrs17.premium_allocation.settings import (
+    PremiumAllocationRules,
+    PremiumAllocationSettings,
+)
 from chiusura.assets.ifrs17.settings import RiskMethod
 from chiusura.assets.reserving.business import Line
 from chiusura.assets.reserving.claims import claims_flows
@@ -32,6 +35,7 @@ class Position:
     settings: PremiumAllocationSettings
     illiquidity_premium: float | None
     risk: RiskPolicy
+    rules: PremiumAllocationRules
 
     @property
     def month(self) -> int:

@@ -1,11 +1,15 @@
-"""The [premium_allocation] section of company.toml."""
+"""The [premium_allocation] section of company.toml, and the standard's own parameter."""
 
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from chiusura.assets.common.settings import Section
+from chiusura.assets.common.settings import Parameters, Section
 from chiusura.assets.ifrs17.settings import RiskMethod
+
+
+class PremiumAllocationRules(Parameters):
+    short_cover_months: int
 
 
 class PremiumAllocationSettings(Section):

@@ -11,7 +11,10 @@ from chiusura.assets.common.steps import KIND, WRITES_NONLIFE
 from chiusura.assets.ifrs17.premium_allocation import checks, schemas
 from chiusura.assets.ifrs17.premium_allocation.accounts import account_for
 from chiusura.assets.ifrs17.premium_allocation.position import Position, risk_policy
-from chiusura.assets.ifrs17.premium_allocation.settings import PremiumAllocationSettings
+from chiusura.assets.ifrs17.premium_allocation.settings import (
+    PremiumAllocationRules,
+    PremiumAllocationSettings,
+)
 from chiusura.assets.ifrs17.settings import Ifrs17Settings
 from chiusura.assets.provisions.schemas import ACTUALS
 from chiusura.assets.reserving.business import Line
@@ -32,6 +35,7 @@ from chiusura.resources.steps import (
 )
 
 _CONTRACTS, _SETTINGS = Input(schemas.NONLIFE_CONTRACTS), Settings(PremiumAllocationSettings)
+_RULES = Rules("premium_allocation", PremiumAllocationRules)
 _POSITION = Bundle(
     Position,
     date=Context.DATE,
@@ -44,6 +48,7 @@ _POSITION = Bundle(
     ),
     reserving=Figures("claims_reserves"),
     settings=_SETTINGS,
+    rules=_RULES,
     illiquidity_premium=Setting(Ifrs17Settings, "illiquidity_premium"),
     risk=Bundle(
         risk_policy,
@@ -79,6 +84,7 @@ def kind_allows_nonlife_contracts(kind: str, contracts: pd.DataFrame) -> Iterato
     date=Context.DATE,
     undiscounted=Setting(PremiumAllocationSettings, "undiscounted_lines"),
     finance=Setting(Ifrs17Settings, "finance_expenses"),
+    rules=_RULES,
 )
 def contracts_can_be_allocated(
     contracts: pd.DataFrame,
@@ -86,6 +92,9 @@ def contracts_can_be_allocated(
     date: dt.date,
     undiscounted: tuple[str, ...],
     finance: str,
+    rules: PremiumAllocationRules,
 ) -> Iterator[Finding]:
-    yield from checks.contract_findings(contracts, lines, date)
-    yield from checks.line_findings(contracts, lines, undiscounted, finance)
+    yield from checks.contract_findings(contracts, lines, date, rules.short_cover_months)
+    yield from checks.line_findings(
+        contracts, lines, undiscounted, finance, rules.short_cover_months
+    )
