@@ -14,6 +14,7 @@ from chiusura.pipelines.evaluation import Evaluation, Workshop
 from chiusura.pipelines.inspection import distinct, inspect, require_sound
 from chiusura.pipelines.plan import Plan, Request, make_plan
 from chiusura.resources import regulation
+from chiusura.resources.blocks import BlockFolder
 from chiusura.resources.book import Snapshot
 from chiusura.resources.cluster import on_cluster
 from chiusura.resources.code import processor, versions
@@ -121,7 +122,8 @@ def open_workshop(store: Store, request: Request) -> Iterator[Workshop]:
         mapper = on_threads(request.workers)
         if request.scheduler:
             mapper = stack.enter_context(on_cluster(request.scheduler, request.extensions))
-        yield Workshop(store, RememberingRunner(store, mapper), extensions)
+        runner = RememberingRunner(BlockFolder(request.book.blocks_path), mapper)
+        yield Workshop(store, runner, extensions)
 
 
 @contextmanager

@@ -42,6 +42,10 @@ class Book:
             raise BookError(Problem("There is no such folder.", remedy, str(folder)))
 
     @property
+    def blocks_path(self) -> Path:
+        return self.folder / ".blocks"
+
+    @property
     def ledger_path(self) -> Path:
         return self.folder / "ledger.duckdb"
 

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from chiusura.resources.blocks import Arrays
 from chiusura.resources.code import versions
-from chiusura.resources.compute import Arrays, Mapper, in_fixed_order
+from chiusura.resources.compute import Mapper, in_fixed_order
 from chiusura.resources.extensions import load_extensions
 from chiusura.resources.problems import BookError, Problem
 

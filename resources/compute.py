@@ -1,23 +1,19 @@
-"""Where kernels run, and the ledger's memory of the blocks that they have projected."""
+"""Where kernels run, and which blocks they need not project again."""
 
-import io
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
 
-import numpy as np
-import pyarrow as pa
 from threadpoolctl import ThreadpoolController
 
+from chiusura.resources.blocks import Arrays, Blocks, pack, unpack
 from chiusura.resources.canonical import ValueDigests
 from chiusura.resources.digests import json_digest
-from chiusura.resources.ledger.store import Store
 
 Task = TypeVar("Task")
-Arrays = Mapping[str, np.ndarray[Any, Any]]
 Mapper = Callable[[Callable[[Any], Arrays], Sequence[Any]], Iterable[Arrays]]
 
 
@@ -46,10 +42,10 @@ def on_threads(workers: int | None) -> Mapper:
 
 
 class RememberingRunner:
-    """Does only the tasks whose results the ledger does not hold."""
+    """Does only the tasks whose results are not among the blocks."""
 
-    def __init__(self, store: Store, mapper: Mapper) -> None:
-        self._store = store
+    def __init__(self, blocks: Blocks, mapper: Mapper) -> None:
+        self._blocks = blocks
         self._mapper = mapper
         self.done = 0
         self.reused = 0
@@ -59,25 +55,10 @@ class RememberingRunner:
             return []
         digests = ValueDigests()
         keys = [json_digest(digests.of(work), digests.of(task)) for task in tasks]
-        results = {key: _unpack(value) for key, value in self._store.blocks(keys).items()}
+        results = {key: unpack(packed) for key in set(keys) if (packed := self._blocks.get(key))}
         missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in results}
-        packed = {}
         for key, arrays in zip(missing, self._mapper(work, list(missing.values())), strict=True):
-            results[key], packed[key] = arrays, _pack(arrays)
-        self._store.keep_blocks(packed)
+            results[key], self._blocks[key] = arrays, pack(arrays)
         self.done += len(missing)
         self.reused += len(tasks) - len(missing)
         return [results[key] for key in keys]
-
-
-def _pack(arrays: Arrays) -> bytes:
-    buffer = io.BytesIO()
-    for array in (np.array(list(arrays), dtype=str), *arrays.values()):
-        np.save(buffer, array, allow_pickle=False)
-    return buffer.tell().to_bytes(8, "little") + pa.compress(buffer.getvalue(), "zstd", True)
-
-
-def _unpack(value: bytes) -> Arrays:
-    size = int.from_bytes(value[:8], "little")
-    buffer = io.BytesIO(pa.decompress(value[8:], size, "zstd", asbytes=True))
-    return {name: np.load(buffer) for name in np.load(buffer).tolist()}

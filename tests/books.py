@@ -44,8 +44,7 @@ def example(name, folder):
 
 
 def new_workshop(extensions=(), workers=1):
-    store = ScratchStore()
-    return Workshop(store, RememberingRunner(store, on_threads(workers)), extensions)
+    return Workshop(ScratchStore(), RememberingRunner({}, on_threads(workers)), extensions)
 
 
 def evaluate(folder, date=None, regime=None, workshop=None):

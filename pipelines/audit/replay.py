@@ -44,8 +44,7 @@ def replay(
     ledger: Ledger, run: Manifest, extensions: Sequence[Path], workers: int | None
 ) -> Replay:
     """Every step again, in an empty ledger. The opening run is an input, taken as reported."""
-    scratch = ScratchStore()
-    runner = RememberingRunner(scratch, on_threads(workers))
+    scratch, runner = ScratchStore(), RememberingRunner({}, on_threads(workers))
     fresh = Workshop(scratch, runner, extensions_of([run], extensions))
     past = recorded(replace(fresh, store=Store(ledger)), Chain(ledger), run)
     evaluation = replace(past, workshop=fresh, reported=None)

@@ -169,10 +169,12 @@ def prune(
 ) -> None:
     """Free the space of unsealed runs. Their manifests stay as a record."""
     from chiusura.pipelines.audit import extracts
+    from chiusura.resources.blocks import BlockFolder
     from chiusura.resources.book import Book
 
     path = Book(book).ledger_path
     before = path.stat().st_size if path.exists() else 0
     pruned = extracts.prune(path, everything, say)
+    BlockFolder(Book(book).blocks_path).clear()
     sizes = f"{before / 1e6:,.1f} MB to {path.stat().st_size / 1e6:,.1f} MB"
     print(f"Runs pruned: {len(pruned)}. The ledger went from {sizes}.")

@@ -33,15 +33,18 @@ def diff(
     from chiusura.pipelines.audit.attribution import compare
     from chiusura.pipelines.closing import extensions_of, recorded
     from chiusura.pipelines.evaluation import Workshop
+    from chiusura.resources.blocks import BlockFolder, Blocks
+    from chiusura.resources.book import Book
     from chiusura.resources.compute import RememberingRunner, on_threads
     from chiusura.resources.ledger.database import open_copy
     from chiusura.resources.ledger.manifests import Chain
     from chiusura.resources.ledger.store import Store
 
+    blocks: Blocks = {} if book.is_file() else BlockFolder(Book(book).blocks_path)
     with open_copy(ledger_path(book), say) as ledger:
         chain, store = Chain(ledger), Store(ledger)
         runs = [chain.run(run_a), chain.run(run_b)]
-        runner = RememberingRunner(store, on_threads(None))
+        runner = RememberingRunner(blocks, on_threads(None))
         workshop = Workshop(store, runner, extensions_of(runs, extension or []))
         first, second = (recorded(workshop, chain, run) for run in runs)
         comparison = {"first": runs[0].id, "second": runs[1].id, **compare(first, second, say)}

@@ -25,8 +25,6 @@ _CONFIG: dict[str, Any] = {
     "storage_compatibility_version": "v1.2.0",
     # Each of a hundred tables takes a block at least, so the usual size would waste 25 MB.
     "default_block_size": 16384,
-    # It would otherwise keep all that it writes in memory. Beyond this it spills to disk.
-    "memory_limit": "512MB",
 }
 # DuckDB's lock keeps other processes out, but lets this one's threads in.
 _IN_USE: defaultdict[Path, threading.Lock] = defaultdict(threading.Lock)
@@ -55,6 +53,12 @@ class Ledger:
         """Add an Arrow table's rows, matching columns by name."""
         if len(new_rows):  # DuckDB finds it among this frame's variables
             self.connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
+
+    def release(self) -> None:
+        """Make DuckDB give back its cache. A standing limit would fail a large enough write."""
+        with suppress(duckdb.OutOfMemoryException):
+            self.connection.execute("SET memory_limit = '128MB'")
+        self.connection.execute("RESET memory_limit")
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

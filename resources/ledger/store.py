@@ -2,7 +2,7 @@
 
 import gc
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -60,6 +60,7 @@ class Store:
     def frame(self, content: Content) -> pd.DataFrame:
         if content.digest not in self._frames:
             frame = load_content(self.ledger, content)
+            self.ledger.release()
             if Content.of(content.side, content.name, frame) != content:
                 raise damaged(f"table {content.name}")
             self._frames[content.digest] = frame
@@ -83,12 +84,6 @@ class Store:
         """Fetch several steps' results at once, ahead of `result`."""
         self._results |= sound_results(self.ledger, keys)
 
-    def blocks(self, keys: Sequence[str]) -> dict[str, bytes]:
-        return find_memos(self.ledger, keys)
-
-    def keep_blocks(self, blocks: Mapping[str, bytes]) -> None:
-        store_memos(self.ledger, blocks)
-
     def recall(self, key: str) -> Any:
         if key not in self._memos:
             self._memos |= find_memos(self.ledger, [key])
@@ -107,6 +102,7 @@ class Store:
         with self.ledger.transaction():
             self._write(result.contents.values())
             store_result(self.ledger, result)
+        self.ledger.release()
         self._results[result.key] = result
 
     def keep_inputs(self, files: Iterable[File], contents: Iterable[str]) -> None:
@@ -116,6 +112,7 @@ class Store:
                     store_file(self.ledger, file.digest, file.read())
             self._write(contents)
         self.keep_memos()
+        self.ledger.release()
 
     def keep_memos(self) -> None:
         store_memos(self.ledger, self._unwritten_memos)
@@ -140,19 +137,12 @@ class ScratchStore(Store):
 
     def __init__(self) -> None:
         super().__init__(scratch_ledger())
-        self._blocks: dict[str, bytes] = {}
 
     def look_up(self, keys: Sequence[str]) -> None:
         pass
 
     def recall(self, key: str) -> Any:
         return super().recall(key) if key in self._memos else None
-
-    def blocks(self, keys: Sequence[str]) -> dict[str, bytes]:
-        return {key: self._blocks[key] for key in keys if key in self._blocks}
-
-    def keep_blocks(self, blocks: Mapping[str, bytes]) -> None:
-        self._blocks |= blocks
 
     def keep_result(self, result: StepResult) -> None:
         self._results[result.key] = result

@@ -71,5 +71,5 @@ CREATE TABLE step_controls (
     flags_only BOOLEAN NOT NULL
 );
 
--- Work that need not be done twice: parsed files, passed checks and projected blocks.
+-- Work that need not be done twice: parsed files and passed checks.
 CREATE TABLE memos (key VARCHAR NOT NULL, digest VARCHAR NOT NULL, value BLOB NOT NULL);

@@ -3,7 +3,6 @@
 import math
 import shutil
 
-import duckdb
 import pandas as pd
 
 from chiusura.pipelines.demo.writing import write_demo
@@ -82,7 +81,5 @@ def _change(path, product, column):
 
 
 def _stored(book):
-    """The ledger's bytes, and its remembered blocks of policies and batches of scenarios."""
-    with duckdb.connect(book / "ledger.duckdb", read_only=True) as ledger:
-        [(blocks,)] = ledger.execute("SELECT count(*) FROM memos").fetchall()
-    return (book / "ledger.duckdb").stat().st_size, blocks
+    """The ledger's bytes, and the remembered blocks of policies and batches of scenarios."""
+    return (book / "ledger.duckdb").stat().st_size, len(list((book / ".blocks").iterdir()))

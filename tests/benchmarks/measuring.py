@@ -5,6 +5,7 @@ import math
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,9 +65,11 @@ def timed_close(book, *options):
     """The whole command in a process of its own, with that process's peak memory."""
     started = time.perf_counter()
     command = [COMMAND, "close", book, "--json", *options]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        printed = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"`chiusura close {book}` failed.")
+    with tempfile.TemporaryFile("w+") as said:
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=said) as process:
+            printed = process.stdout.read()
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            said.seek(0)
+            raise SystemExit(f"`chiusura close {book}` failed:\n{said.read()}")
     return Close(time.perf_counter() - started, usage.ru_maxrss / 2**20, json.loads(printed))

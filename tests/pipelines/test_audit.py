@@ -144,6 +144,7 @@ def test_prune_frees_unsealed_runs_and_keeps_their_manifests(book, first_close):
     draft = closed(book)
     assert command("prune", book, "--all").status == 0
     assert sql(book, "FROM inputs.policies WHERE policy_id = 'DRAFT'") == []
+    assert not (book / ".blocks").exists()
     assert sql(book, "SELECT run FROM runs WHERE pruned") == [(draft["run"],)]
     assert command("verify", book, "--digest", digest).status == 0
     assert command("replay", book, "--run", first_close["run"]).status == 0
