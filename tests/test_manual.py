@@ -6,7 +6,6 @@ from chiusura.pipelines.catalogue import catalogue
 from tests.paths import ROOT
 
 PAGES = {path: path.read_text("utf-8") for path in sorted((ROOT / "docs").glob("*.md"))}
-NOT_YET_WRITTEN = {"performance.md", "lineage.png"}
 
 
 def prose(page):
@@ -29,8 +28,6 @@ def test_relative_links_and_their_anchors_resolve():
         for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose(page)):
             name, _, anchor = link.partition("#")
             target = page.parent / name if name else page
-            if not target.exists() and target.name in NOT_YET_WRITTEN:
-                continue
             if not target.exists() or (anchor and anchor not in anchors(target)):
                 broken.append(f"{page.name}: {link}")
     assert broken == []
