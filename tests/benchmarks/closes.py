@@ -68,7 +68,7 @@ def _closing_again(book, cold):
         grown, added = (now - then for now, then in zip(_stored(book), before, strict=True))
         detail = f"{seconds:.1f} s, {added / blocks:.1%} of the blocks, "
         detail += f"ledger +{grown / size:.1%} of {size / 2**20:.0f} MiB"
-        return Measure(f"  {name} / cold", seconds / cold.seconds, 0, at_most, detail)
+        return Measure(f"  {name} / cold", seconds / cold.seconds, at_most=at_most, detail=detail)
 
     return again
 
