@@ -15,7 +15,7 @@ from chiusura.pipelines.commands import (
     reporting,
     serving,
 )
-from chiusura.pipelines.commands.terminal import print_problems
+from chiusura.pipelines.commands.terminal import accept_any_text, print_problems
 from chiusura.resources.problems import BookError, Problem
 
 app = typer.Typer(
@@ -30,6 +30,7 @@ for group in (books, closing, reporting, explaining, comparing, audit, serving):
 
 def main() -> None:
     gc.set_threshold(50_000)  # the libraries' many objects would be searched again and again
+    accept_any_text()
     try:
         app()
     except BookError as error:

@@ -1,5 +1,6 @@
 """Printing. Results go to standard output, and everything else to standard error."""
 
+import io
 import json
 import re
 import sys
@@ -16,6 +17,13 @@ from chiusura.resources.problems import Problem
 _STYLES = {"error": "bold red", "gap": "bold yellow", "warning": "yellow"}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 _UNLIMITED = 10_000
+
+
+def accept_any_text() -> None:
+    """Files and pipes get UTF-8, and a terminal an escape for each letter that it lacks."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def console(*, errors: bool = False) -> Console:

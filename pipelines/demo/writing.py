@@ -84,7 +84,7 @@ def _files(count: int, scenarios: int) -> dict[str, str | pd.DataFrame]:
         "products.csv": products.reset_index(),
         "mortality.csv": mortality_tables(),
         **{
-            f"{name}.csv": (SOURCE / f"{name}.csv").read_text()
+            f"{name}.csv": (SOURCE / f"{name}.csv").read_text("utf-8")
             for name in ("funds", "lapse", "reinsurance")
         },
         **_dated(first, markets[str(first)], opening, held, reserves),

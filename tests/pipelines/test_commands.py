@@ -1,6 +1,7 @@
 """The commands, as a user types them."""
 
 import io
+import os
 import subprocess
 import sys
 
@@ -10,7 +11,7 @@ import pytest
 import chiusura.pipelines
 from tests.books import example
 from tests.paths import EXAMPLES
-from tests.pipelines.support import SECOND, closed, command, edit, small_book
+from tests.pipelines.support import COMMAND, SECOND, closed, command, edit, small_book
 
 BAD_INPUT = [
     ("policy_id,product,", "policy_id,tariff_code,", "column product"),
@@ -109,6 +110,16 @@ def test_the_starter_book_closes_with_no_gap(tmp_path):
     result = closed(tmp_path)
     assert result["gaps"] == []
     assert result["figures"]["ratio.scr"] > 1
+
+
+def test_a_name_that_the_locale_cannot_spell_is_printed_whole(tmp_path):
+    command("init", tmp_path, "--example", "alpha")
+    settings = tmp_path / "company.toml"
+    settings.write_text(settings.read_text("utf-8").replace("Alpha", "Società Łódź"), "utf-8")
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    finished = subprocess.run([COMMAND, "close", tmp_path], capture_output=True, env=ascii_only)
+    assert finished.returncode == 0, finished.stderr
+    assert "Società Łódź" in finished.stdout.decode("utf-8")
 
 
 def test_help_imports_nothing_heavy():
