@@ -100,8 +100,7 @@ def test_a_refusal_inside_a_dagster_run_is_bad_input(tmp_path):
 @pytest.mark.parametrize("name", sorted(path.name for path in EXAMPLES.iterdir()))
 def test_init_writes_a_sound_example_and_never_overwrites(name, tmp_path):
     assert command("init", tmp_path / "new", "--example", name).status == 0
-    last = max((tmp_path / "new").glob("20*")).name
-    assert command("check", tmp_path / "new", "--date", last).status == 0
+    assert command("check", tmp_path / "new").status == 0
     assert command("init", tmp_path / "new").status == 2
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from chiusura.resources import code
 from tests.books import evaluate
-from tests.pipelines.support import FIRST, SECOND, closed, edit, sql
+from tests.pipelines.support import FIRST, SECOND, closed, command, edit, sql
 
 
 def projections(steps):
@@ -19,6 +19,7 @@ def projections(steps):
 
 def test_a_second_close_is_the_same_run(book, first_close):
     again = closed(book)
+    assert not first_close["reused"] or first_close["computed"]
     assert (again["run"], again["computed"]) == (first_close["run"], [])
     assert again["figures"] == first_close["figures"]
     assert sorted(again["reused"]) == sorted(first_close["computed"] + first_close["reused"])
@@ -52,10 +53,11 @@ def test_reordering_and_saving_again_recomputes_nothing(book, first_close):
     assert (result["computed"], result["figures"]) == ([], first_close["figures"])
 
 
-def test_a_new_curve_recomputes_what_is_discounted(book):
+def test_a_new_curve_recomputes_what_is_discounted_and_the_old_run_still_replays(book, first_close):
     edit(book / SECOND / "market_rates.csv", "0.029", "0.03")
     assert {"curve", "best_estimate", "risk_margin"} <= set(closed(book)["computed"])
     assert len(sql(book, f"FROM runs WHERE date = '{FIRST}'")) == 1
+    assert command("replay", book, "--run", first_close["run"]).status == 0
 
 
 def test_a_changed_helper_recomputes_the_steps_that_reach_it(book, monkeypatch):
