@@ -4,7 +4,6 @@ They are files beside the ledger because DuckDB reads, and at each checkpoint re
 values by the thousand.
 """
 
-import hashlib
 import io
 import shutil
 from collections.abc import Mapping
@@ -14,6 +13,8 @@ from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
+
+from chiusura.resources.digests import keyed_digest
 
 Arrays = Mapping[str, np.ndarray[Any, Any]]
 _DIGEST_BYTES, _SIZE_BYTES = 32, 8
@@ -39,12 +40,12 @@ class BlockFolder:
         except OSError:
             return None
         packed = stored[_DIGEST_BYTES:]
-        return packed if stored[:_DIGEST_BYTES] == _digest(key, packed) else None
+        return packed if stored[:_DIGEST_BYTES].hex() == keyed_digest(key, packed) else None
 
     def __setitem__(self, key: str, packed: bytes) -> None:
         with suppress(OSError):  # if the disk is full, the ledger will say so
             self._folder.mkdir(exist_ok=True)
-            (self._folder / key).write_bytes(_digest(key, packed) + packed)
+            (self._folder / key).write_bytes(bytes.fromhex(keyed_digest(key, packed)) + packed)
 
     def clear(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
@@ -62,9 +63,3 @@ def unpack(packed: bytes) -> Arrays:
     size = int.from_bytes(packed[:_SIZE_BYTES], "little")
     buffer = io.BytesIO(pa.decompress(packed[_SIZE_BYTES:], size, "zstd", asbytes=True))
     return {name: np.load(buffer) for name in np.load(buffer).tolist()}
-
-
-def _digest(key: str, packed: bytes) -> bytes:
-    digest = hashlib.sha256(key.encode())
-    digest.update(packed)
-    return digest.digest()

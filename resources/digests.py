@@ -9,6 +9,13 @@ def bytes_digest(content: bytes | memoryview) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def keyed_digest(key: str, content: bytes) -> str:
+    """Of remembered work, so that one key's content is not believed under another."""
+    digest = hashlib.sha256(key.encode())
+    digest.update(content)
+    return digest.hexdigest()
+
+
 def canonical_json(value: Any) -> str:
     """Sorted keys, no spaces, floats in their shortest exact form, and dates as text."""
     return json.dumps(value, sort_keys=True, separators=(",", ":"), default=str)

@@ -8,12 +8,11 @@ import duckdb
 import pyarrow as pa
 
 from chiusura.resources.canonical import column_digests
-from chiusura.resources.digests import bytes_digest
+from chiusura.resources.digests import bytes_digest, keyed_digest
 from chiusura.resources.ledger.contents import find_content, load_rows
 from chiusura.resources.ledger.database import SQL, Ledger, query, quoted
 from chiusura.resources.ledger.files import load_file
 from chiusura.resources.ledger.manifests import ID_LENGTH, Chain
-from chiusura.resources.ledger.memos import memo_digest
 from chiusura.resources.ledger.results import find_results
 
 _Uses = dict[str, tuple[str, list[str]]]  # by digest: its name, and the runs that use it
@@ -123,7 +122,7 @@ def _memos(ledger: Ledger) -> Iterator[str]:
     found = ledger.execute("SELECT key, digest, value FROM memos")
     while rows := found.fetchmany(256):
         for key, digest, value in rows:
-            if memo_digest(key, value) != digest:
+            if keyed_digest(key, value) != digest:
                 yield f"The remembered work {key[:ID_LENGTH]} in table memos was changed."
 
 

@@ -15,7 +15,7 @@ from chiusura.resources.frames import empty, key_of
 from chiusura.resources.ledger.contents import Content, find_content, load_content, store_content
 from chiusura.resources.ledger.database import Ledger, damaged, scratch_ledger
 from chiusura.resources.ledger.files import has_file, load_file, store_file
-from chiusura.resources.ledger.memos import find_memos, store_memos
+from chiusura.resources.ledger.memos import find_memo, store_memos
 from chiusura.resources.ledger.results import StepResult, sound_results, store_result
 
 
@@ -85,8 +85,8 @@ class Store:
         self._results |= sound_results(self.ledger, keys)
 
     def recall(self, key: str) -> Any:
-        if key not in self._memos:
-            self._memos |= find_memos(self.ledger, [key])
+        if key not in self._memos and (stored := find_memo(self.ledger, key)):
+            self._memos[key] = stored
         return json.loads(self._memos[key]) if key in self._memos else None
 
     def remember(self, key: str, value: Any) -> None:
